@@ -1,0 +1,1 @@
+"""Geometry, values and interaction rules in plain numpy, with no Blender import."""

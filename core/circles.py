@@ -1,0 +1,199 @@
+"""Finds the edge loops and arcs of a mesh that are circles in the world."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import fitting, surfaces
+from .hit import Body, Hit
+from .mesh import LINES, POINTS, Mesh
+from .reading import Undefined
+from .vectors import Array, angle_between, components, cross, dot, length, spans, transform, unit
+
+SEARCH_LIMIT = 150_000  # Larger meshes offer their centres only once a diameter has been taken on them.
+_SMOOTH_LIMIT = 600_000  # Above it, only sharp rims are followed.
+_MOST_TURN = np.radians(46)  # An octagon is a circle; a hexagon is not.
+_STRAIGHT = np.radians(0.1)
+_LEAST_ARC = np.radians(55)
+_MOST_VALENCE = 24
+
+
+class Rims(NamedTuple):
+    centres: Array  # In the mesh's own space.
+    normals: Array  # In the stretched space that the search ran in.
+    radii: Array
+    first_edges: Array
+    edges: Array  # Every edge on a rim, ascending,
+    numbers: Array  # and that rim.
+
+
+_NO_RIMS = Rims(np.empty((0, 3)), np.empty((0, 3)), np.empty(0), *np.empty((3, 0), int))
+
+
+class Circle(NamedTuple):
+    centre: Array
+    normal: Array
+    radius: float
+    edges: Array
+
+
+def _continuations(points: Array, tails: Array, heads: Array) -> Array:
+    """For each directed edge the one that goes on straightest, if it agrees, else -1. Edge h ^ 1 is h reversed."""
+    order = np.argsort(tails, kind="stable")
+    valence = np.bincount(tails, minlength=len(points))
+    counts = np.where(valence[heads] <= _MOST_VALENCE, valence[heads], 0)
+    leaving, arriving = spans((np.cumsum(valence) - valence)[heads], counts)
+    leaving = order[leaving]
+    directions = unit(points[heads] - points[tails])
+    cosines = dot(directions[arriving], directions[leaving])
+    gentle = (cosines > np.cos(_MOST_TURN)).nonzero()[0]
+    gentle = gentle[np.argsort(cosines[gentle], kind="stable")]
+    following = np.full(len(tails), -1)
+    following[arriving[gentle]] = leaving[gentle]  # The last write, the straightest, stays.
+    return np.where((following >= 0) & (following[following ^ 1] == np.arange(len(tails)) ^ 1), following, -1)
+
+
+def _search(points: Array, ends: Array, noise: float) -> tuple[fitting.Circles, Array, Array] | None:
+    """The circles along these edges, and pairs of an edge and its circle."""
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    following, own = _continuations(points, tails, heads), np.arange(ends.size)
+    steps = points[heads] - points[tails]
+    turns = angle_between(steps, steps[following])
+    # Booleans leave vertices along a rim's sides. Edges in line count as one side, named by its last edge.
+    shorter = np.minimum(length(steps), length(steps)[following])
+    in_line = (following >= 0) & (turns < np.minimum(_STRAIGHT + noise / shorter, 0.02))
+    last = np.where(in_line, following, own)
+    for _ in range(len(last).bit_length()):
+        if np.array_equal(jumped := last[last], last):
+            break
+        last = jumped
+    bends = ((following >= 0) & ~in_line).nonzero()[0]
+    if len(bends) < 3:
+        return None
+    onward = last[following[bends]]
+    corners = np.stack([heads[last[bends ^ 1]], heads[bends], heads[onward]], 1)
+    local = fitting.through(*points[corners].transpose(1, 0, 2))
+    bend_at = np.full(len(own), -1)
+    bend_at[bends] = np.arange(len(bends))
+    next_bend = bend_at[onward]
+    with np.errstate(invalid="ignore"):
+        agree = (next_bend >= 0) & (length(local.centres - local.centres[next_bend]) < 0.05 * local.radii)
+    labels = components(len(bends), agree.nonzero()[0], next_bend[agree])
+    # Every arc was walked both ways; the way with the lower label stays.
+    opposite = labels[bend_at[following[bends] ^ 1]]
+    kept = ((np.bincount(labels)[labels] >= 3) & (labels < opposite)).nonzero()[0]
+    if not len(kept):
+        return None
+    arcs = np.unique(labels[kept], return_inverse=True)[1]
+    members = np.unique((arcs[:, None] << 32) + corners[kept])
+    circles, errors = fitting.fit(points[members & 0xFFFFFFFF], members >> 32)
+    closed = np.bincount(arcs, ~agree[kept]) == 0
+    swept = np.bincount(arcs, turns[bends[kept]]) * (1 + 1 / np.bincount(arcs))
+    # A short piece of any smooth curve is nearly a circle, so an arc must fit far better than a loop.
+    good = (swept >= _LEAST_ARC) & (errors <= 2 * noise + circles.radii * np.where(closed, 2e-3, 5e-5))
+    arc_of_side = np.full(len(own), -1)
+    usable = good[arcs]
+    numbers = (np.cumsum(good) - 1)[arcs[usable]]
+    arc_of_side[onward[kept[usable]]] = arc_of_side[bends[kept[usable]]] = numbers
+    on_arc = (arc_of_side[last] >= 0).nonzero()[0]
+    return fitting.Circles(*(part[good] for part in circles)), on_arc // 2, arc_of_side[last[on_arc]]
+
+
+def _stretches(matrices: Array) -> Array:
+    """What each matrix does to shapes, apart from turning and even scaling, rounded so that equal ones match."""
+    metric = matrices[:, :3, :3].transpose(0, 2, 1) @ matrices[:, :3, :3]
+    size = np.maximum(metric.diagonal(axis1=1, axis2=2).max(1), 1e-300)[:, None, None]
+    even = (np.abs(metric / size - np.eye(3)) < 2e-6).all((1, 2))
+    return np.where(even[:, None, None], np.eye(3), (metric / size).astype(np.float32))
+
+
+def _stretch_matrix(stretch: Array) -> Array | None:
+    try:
+        return np.linalg.cholesky(stretch).T
+    except np.linalg.LinAlgError:
+        return None  # Scaled flat.
+
+
+def _rims(mesh: Mesh, stretch: Array, sharp: bool) -> Rims:
+    def make() -> Rims:
+        matrix = _stretch_matrix(stretch)
+        if matrix is None or len(mesh.edges) < 4:
+            return _NO_RIMS
+        points = np.nan_to_num(mesh.positions.astype(np.float64), posinf=0, neginf=0) @ matrix.T
+        edges, stands_for = surfaces.distinct_edges(mesh)
+        if sharp:
+            edges = edges[surfaces.creases(mesh, points)[edges]]
+        found = _search(points, surfaces.welded(mesh)[mesh.edges[edges]], 1e-6 * mesh.magnitude)
+        if found is None or not len(found[1]):
+            return _NO_RIMS
+        circles, on_rim, numbers = found
+        number_of_edge = np.full(len(mesh.edges), -1)
+        number_of_edge[edges[on_rim]] = numbers
+        number_of_edge = number_of_edge[stands_for]
+        rim_edges = (number_of_edge >= 0).nonzero()[0]
+        present, firsts = np.unique(number_of_edge[rim_edges], return_index=True)
+        centres = circles.centres[present] @ np.linalg.inv(matrix).T
+        numbers = present.searchsorted(number_of_edge[rim_edges])
+        return Rims(centres, circles.normals[present], circles.radii[present], rim_edges[firsts], rim_edges, numbers)
+
+    kept: dict[bytes, Rims] = mesh.derived(("rims", sharp), dict)
+    key = stretch.tobytes()
+    if key not in kept:
+        if len(kept) > 64:
+            kept.clear()
+        kept[key] = make()
+    return kept[key]
+
+
+def is_worth_searching(mesh: Mesh) -> bool:
+    is_box = len(mesh.positions) <= 8 and len(mesh.triangles) > 6
+    return len(mesh.edges) >= 4 and not is_box and (mesh.size <= SEARCH_LIMIT or mesh.has_derived(("rims", True)))
+
+
+def rims_by_group(
+    meshes: Sequence[Mesh], numbers: Array, matrices: Array, slots: Array
+) -> Iterator[tuple[Array, Rims]]:
+    """The sharp rims of some bodies, once for all that have the same mesh and stretch."""
+    stretches = _stretches(matrices[slots])
+    keys = np.column_stack([numbers[slots], stretches.reshape(-1, 9)])
+    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    for group, first in enumerate(firsts.tolist()):
+        rims = _rims(meshes[numbers[slots[first]]], stretches[first], True)
+        if len(rims.radii):
+            yield slots[groups.ravel() == group], rims
+
+
+def _circle_on(body: Body, edges: Array, sharp: bool) -> Circle | None:
+    stretch = _stretches(body.matrix[None])[0]
+    rims = _rims(body.mesh, stretch, sharp)
+    numbers = rims.numbers[np.isin(rims.edges, edges)]
+    if not len(numbers) or (numbers != numbers[0]).any():
+        return None  # No circle here, or two that cross.
+    number, unstretched = numbers[0], body.matrix[:3, :3] @ np.linalg.inv(np.linalg.cholesky(stretch).T)
+    across = unit(cross(rims.normals[number], np.eye(3)[np.abs(rims.normals[number]).argmin()]))
+    radius = float(rims.radii[number] * length(unstretched @ across))
+    centre, normal = transform(body.matrix, rims.centres[number]), unit(unstretched @ rims.normals[number])
+    return Circle(centre, normal, radius, rims.edges[rims.numbers == number])
+
+
+def circle_at(hit: Hit, sharp_only: bool = False) -> Circle | None:
+    """The circle that a hit's edge or vertex lies on."""
+    if hit.arity not in (POINTS, LINES):
+        return None
+    edges = np.array([hit.index]) if hit.arity == LINES else hit.body.mesh.edges_at(hit.index)
+    circle = _circle_on(hit.body, edges, True)
+    if circle is None and not sharp_only and hit.body.mesh.size <= _SMOOTH_LIMIT:
+        circle = _circle_on(hit.body, edges, False)
+    return circle
+
+
+def centre_hit(body: Body, edge: int) -> Hit:
+    """The centre of the sharp rim that an edge lies on."""
+    circle = _circle_on(body, np.array([edge]), True)
+    if circle is None:
+        raise Undefined(f'The rim on "{body.name}" is no longer round')
+    vertices = body.mesh.edges[edge].copy()
+    return Hit("CIRCLE_CENTER", circle.centre, None, body.name, int(edge), body, LINES, vertices, np.full(2, 0.5))

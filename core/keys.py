@@ -1,0 +1,46 @@
+"""The tool's keys. This table drives their handling, the status bar and the manual."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Key(NamedTuple):
+    action: str
+    events: tuple[str, ...]
+    written: str
+    icons: tuple[str, ...]
+    hint: str  # For the status bar; empty to leave it out.
+    effect: str
+    ctrl: bool = False
+    when: str = "ALWAYS"  # Or PENDING, IDLE, CAN_FINISH: when the hint shows.
+
+
+_XYZ = ("EVENT_X", "EVENT_Y", "EVENT_Z")
+KEYS = (
+    Key("PLACE", ("LEFTMOUSE",), "Click", (), "", "Place a point. Or drag from one point to the next"),
+    Key("FINISH", ("RET", "NUMPAD_ENTER"), "Enter", ("EVENT_RETURN",), "Finish", "Finish a path or a polygon", when="CAN_FINISH"),
+    Key("LOCK", ("X", "Y", "Z"), "X, Y, Z", _XYZ, "Lock (Shift: Plane)", "Lock to an axis; with Shift, to the plane across it. Again: local, then off", when="PENDING"),
+    Key("BARE", (), "Hold Ctrl", ("EVENT_CTRL",), "No Snap", "Snap to no element: take the surface point under the pointer"),
+    Key("NEXT", ("TAB",), "Tab", ("EVENT_TAB",), "Next", "Hold the next candidate; with Shift, the previous one"),
+    Key("KIND", ("K",), "K", ("EVENT_K",), "Kind", "Next kind of measurement; with Shift, the previous one"),
+    Key("LOUPE", ("L",), "L", ("EVENT_L",), "Loupe", "Show or hide the loupe"),
+    Key("BACK", ("BACK_SPACE",), "Backspace", (), "Backspace: Take Back", "Take back the last point", when="PENDING"),
+    Key("COPY", ("C",), "Ctrl+C", ("EVENT_CTRL", "EVENT_C"), "Copy", "Copy the value being shown, or else the active measurement's", ctrl=True),
+    Key("UNDO", ("Z",), "Ctrl+Z", (), "", "Take back the last point; with none, undo", ctrl=True),
+    Key("DROP", ("ESC", "RIGHTMOUSE"), "Esc, right click", ("EVENT_ESC",), "Cancel", "Drop the pending measurement; with none, leave"),
+)  # fmt: skip
+
+
+def action_for(event_type: str, ctrl: bool, alt: bool) -> str | None:
+    """Anything with Alt is left to Blender, since keymaps navigate with it."""
+    for key in () if alt else KEYS:
+        if event_type in key.events and (key.ctrl == ctrl or key.action in ("PLACE", "NEXT")):
+            return key.action
+    return None
+
+
+def hints(is_pending: bool, can_finish: bool) -> list[tuple[tuple[str, ...], str]]:
+    states = {"ALWAYS", "PENDING" if is_pending else "IDLE", "CAN_FINISH" if can_finish else ""}
+    shown = [key for key in KEYS if key.hint and key.when in states]
+    return [(key.icons, "Leave" if key.action == "DROP" and not is_pending else key.hint) for key in shown]

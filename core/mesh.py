@@ -1,0 +1,178 @@
+"""Evaluated geometry as arrays. Indices are Blender's, hidden elements included."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import chunks
+from .chunks import Chunks
+from .vectors import Array
+
+# An element's arity is its number of vertices.
+POINTS, LINES, TRIANGLES = ARITIES = (1, 2, 3)
+_SMALL = 1024  # Below this many elements, culling chunks costs more than drawing them all.
+
+T = TypeVar("T")
+
+
+def _none(*shape: int) -> Any:
+    return field(default_factory=lambda: np.empty(shape, np.int32))
+
+
+@dataclass(eq=False)
+class Mesh:
+    """Never changed once made, so anything derived from it may be kept with it."""
+
+    positions: Array
+    edges: Array = _none(0, 2)
+    triangles: Array = _none(0, 3)
+    triangle_faces: Array = _none(0)  # Ascending.
+    triangle_sides: Array = _none(0)  # Bit k: the side from corner k to k + 1 is a real edge.
+    loose_edges: Array = _none(0)
+    hidden: dict[int, Array] = field(default_factory=dict)  # Masks, by arity.
+    radii: Array | None = None  # Of a point cloud's spheres.
+    _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._derived:
+            self._derived[key] = make()
+        return self._derived[key]
+
+    def has_derived(self, key: Hashable) -> bool:
+        return key in self._derived
+
+    @cached_property
+    def size(self) -> int:
+        return max(len(self.positions), len(self.edges), len(self.triangles))
+
+    @property
+    def is_small(self) -> bool:
+        return self.size <= _SMALL
+
+    @cached_property
+    def topology(self) -> str:
+        """A fingerprint that survives deformation and nothing that renumbers edges or their vertices."""
+        faces = int(self.triangle_faces[-1]) + 1 if len(self.triangles) else 0
+        # Triangles flip as quads bend, so faces enter by the vertex sums of their real sides.
+        starts = self.triangles * self.real_sides()
+        sums = np.bincount(self.triangle_faces, starts[:, 0] + starts[:, 1] + starts[:, 2], faces).astype("<i8")
+        checksum = zlib.crc32(sums.data, zlib.crc32(np.ascontiguousarray(self.edges, "<i4").reshape(-1).data))
+        return f"{len(self.positions)}-{len(self.edges)}-{faces}-{checksum:08x}"
+
+    @cached_property
+    def box(self) -> Array:
+        """Centre and half size of everything shown."""
+        if self.is_small:
+            shown = self.positions[self.chunks(POINTS).order].astype(np.float64)
+            low, high = shown - self._margin, shown + self._margin
+        else:
+            pieces: Any = self.chunks(POINTS).boxes
+            low, high = (pieces[:3] - pieces[3:]).T, (pieces[:3] + pieces[3:]).T
+        if not len(low):
+            return np.zeros(6)
+        low, high = low.min(0), high.max(0)
+        return np.concatenate([low + high, high - low]) / 2
+
+    @cached_property
+    def magnitude(self) -> float:
+        """The largest coordinate, which sets the size of float32's steps."""
+        return float((np.abs(self.box[:3]) + self.box[3:]).max())
+
+    @cached_property
+    def _margin(self) -> float:
+        return 0.0 if self.radii is None else float(self.radii.max(initial=0))
+
+    @cached_property
+    def _finite(self) -> Array | None:
+        finite = np.isfinite(self.positions)
+        return None if finite.all() else finite.all(1)
+
+    def elements(self, arity: int, indices: Array) -> Array:
+        """The (n, arity) vertices of some elements."""
+        if arity == POINTS:
+            return indices[:, None]
+        return (self.edges if arity == LINES else self.triangles).take(indices, 0)
+
+    def real_sides(self, triangles: Any = slice(None)) -> Array:
+        return self.triangle_sides[triangles, None] & np.array([1, 2, 4], np.uint8) != 0
+
+    def face_triangles(self, face: int) -> Array:
+        return np.arange(*self.triangle_faces.searchsorted(np.array([face, face + 1], self.triangle_faces.dtype)))
+
+    def face_vertices(self, face: int) -> Array:
+        triangles = self.face_triangles(face)
+        return self.triangles[triangles][self.real_sides(triangles)]
+
+    def edges_at(self, vertex: int) -> Array:
+        return (self.edges.ravel() == vertex).nonzero()[0] // 2
+
+    def edges_between(self, first: int, second: int) -> Array:
+        edges = self.edges_at(first)
+        return edges[self.edges[edges].sum(1) == first + second]
+
+    def shown(self, arity: int) -> Array | None:
+        """Which elements are neither hidden nor NaN; None when all are."""
+        mask = ~self.hidden[arity] if arity in self.hidden else None
+        if self._finite is None:
+            return mask
+        finite = self._finite if arity == POINTS else self._finite[self._table(arity)].all(1)
+        return finite if mask is None else mask & finite
+
+    def chunks(self, arity: int) -> Chunks:
+        """The shown elements of one arity."""
+        return self._derived.get(arity) or self.derived(arity, lambda: self._chunk(arity))
+
+    def _table(self, arity: int) -> Array:
+        return (self.positions, self.edges, self.triangles)[arity - 1]
+
+    def _chunk(self, arity: int) -> Chunks:
+        table, shown = self._table(arity), self.shown(arity)
+        if self.is_small or not len(table):
+            order = np.arange(len(table), dtype=np.int32)
+        elif arity == POINTS:
+            order = chunks.spatial_order(table)
+        else:
+            order = chunks.order_by_vertex(self.chunks(POINTS).order, len(self.positions), table[:, 0])
+        if shown is not None:
+            order = order[shown[order]]
+        if self.is_small:
+            return Chunks(order, None)
+        return chunks.bound(self.positions, None if arity == POINTS else table, order, self._margin)
+
+    def face_centres(self) -> Mesh:
+        """A point for each face, at the mean of its corners."""
+
+        def make() -> Mesh:
+            sides = self.real_sides()
+            faces = np.repeat(self.triangle_faces, 3)[sides.ravel()]
+            corners = self.positions.take(self.triangles[sides], 0)
+            counts = np.bincount(faces)
+            sums = np.stack([np.bincount(faces, corners[:, axis]) for axis in range(3)], 1)
+            hidden = {}
+            if TRIANGLES in self.hidden:
+                hidden[POINTS] = np.bincount(self.triangle_faces, self.hidden[TRIANGLES]) > 0
+            return Mesh((sums / np.maximum(counts, 1)[:, None]).astype(np.float32), hidden=hidden)
+
+        return self.derived("face centres", make)
+
+    def loose_part(self) -> Mesh:
+        """The edges that no face uses."""
+
+        def make() -> Mesh:
+            shown = self.shown(LINES)
+            loose = self.loose_edges if shown is None else self.loose_edges[shown[self.loose_edges]]
+            used, edges = np.unique(self.edges[loose], return_inverse=True)
+            return Mesh(self.positions[used], edges.reshape(-1, 2).astype(np.int32))
+
+        if not len(self.loose_edges):
+            return EMPTY
+        return self.derived("loose part", make) if len(self.triangles) else self
+
+
+EMPTY = Mesh(np.empty((0, 3), np.float32))

@@ -1,0 +1,28 @@
+"""PNG encoding, so that an export needs no image data-block in the user's file."""
+
+from __future__ import annotations
+
+import struct
+import zlib
+
+import numpy as np
+
+from .vectors import Array
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+
+def encode(pixels: Array) -> bytes:
+    """(height, width, 3) bytes, the top row first."""
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)
+    rows[:, 1:] = pixels.reshape(height, -1)
+    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + _chunk(b"IHDR", header)
+        + _chunk(b"IDAT", zlib.compress(rows.data))
+        + _chunk(b"IEND", b"")
+    )

@@ -1,0 +1,106 @@
+"""How a mesh's triangles join: creases, flat regions and closed shells."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .hit import Body
+from .mesh import LINES, Mesh
+from .vectors import NEXT, Array, components, dot, length, triangle_normals, unit
+
+_CREASE_COSINE = np.cos(np.radians(24))
+
+
+def _pair_keys(first: Array, second: Array) -> Array:
+    return (np.minimum(first, second).astype(np.int64) << 32) + np.maximum(first, second)
+
+
+def _side_keys(triangles: Array) -> Array:
+    """One number for each triangle's side, equal where two share it; side k of triangle t is at 3t + k."""
+    return _pair_keys(triangles, triangles.take(NEXT, 1)).ravel()
+
+
+def _joins(triangles: Array) -> tuple[Array, Array, Array]:
+    """The pairs of triangles that share a side, and a mask of the sides that nothing closes."""
+    keys = _side_keys(triangles)
+    order = np.argsort(keys)
+    same = (np.diff(keys[order]) == 0).nonzero()[0]
+    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return order[same] // 3, order[same + 1] // 3, (counts[which] == 1).reshape(-1, 3)
+
+
+def welded(mesh: Mesh) -> Array:
+    """For each vertex, the first one at the same position. Imported meshes are often split along creases."""
+
+    def make() -> Array:
+        order = np.lexsort(mesh.positions.T)
+        starts = np.ones(len(order), bool)
+        starts[1:] = (np.diff(mesh.positions[order], axis=0) != 0).any(1)
+        first = np.empty(len(order), np.int32)
+        first[order] = order[starts][np.cumsum(starts) - 1]
+        return first
+
+    return mesh.derived("welded", make)
+
+
+def creases(mesh: Mesh, positions: Array) -> Array:
+    """Which edges are sharp, on a border or loose."""
+    same = welded(mesh)
+    normals = unit(triangle_normals(positions[mesh.triangles]))
+    keys = _side_keys(same[mesh.triangles])
+    order = np.argsort(keys)
+    keys, wanted = keys[order], _pair_keys(*same[mesh.edges].T)
+    first = keys.searchsorted(wanted)
+    paired = (keys.searchsorted(wanted, "right") - first == 2).nonzero()[0]
+    a, b = normals[order[first[paired]] // 3], normals[order[first[paired] + 1] // 3]
+    sharp = np.ones(len(wanted), bool)
+    sharp[paired] = (np.abs(dot(a, b)) < _CREASE_COSINE) & a.any(1) & b.any(1)
+    return sharp
+
+
+def distinct_edges(mesh: Mesh) -> tuple[Array, Array]:
+    """The shown edges with a length, one of each set that coincide; and for every edge, the one that stands for it."""
+    ends = welded(mesh)[mesh.edges]
+    _, firsts, which = np.unique(_pair_keys(*ends.T), return_index=True, return_inverse=True)
+    kept, shown = firsts[ends[firsts, 0] != ends[firsts, 1]], mesh.shown(LINES)
+    return kept if shown is None else kept[shown[kept]], firsts[which]
+
+
+def flat_region(body: Body, face: int) -> tuple[Array, Array]:
+    """The triangles of the connected faces in one face's plane, and a mask of their sides on its border."""
+    mesh, own = body.mesh, body.mesh.face_triangles(face)
+    points, normal = body.world(np.arange(len(mesh.positions))), body.face_normal(face)
+    seed = points[mesh.triangles[own]]
+    width = length(triangle_normals(seed)).sum() / max(length(np.ptp(seed, axis=(0, 1))), 1e-300)
+    offsets = points - seed[0, 0]
+    # Rounding tilts a small face, so its plane is trusted less the farther it is carried.
+    noise = body.own_noise
+    tolerance = noise + length(offsets) * (1e-5 + min(noise / max(width, 1e-300), 1e-3))
+    in_plane = (np.abs(offsets @ normal) <= tolerance)[mesh.triangles].all(1)
+    off_plane_faces = np.bincount(mesh.triangle_faces, ~in_plane) > 0
+    off_plane_faces[face] = False
+    flat = (~off_plane_faces[mesh.triangle_faces]).nonzero()[0]
+    first, second, _ = _joins(welded(mesh)[mesh.triangles[flat]])
+    labels = components(len(flat), first, second)
+    region = flat[np.isin(labels, labels[flat.searchsorted(own)])]
+    # A face doubled on top of another, or on its back, must not count again. Its triangles may differ.
+    vertices, faces = welded(mesh)[mesh.triangles[region]], mesh.triangle_faces[region]
+    scrambled = (vertices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    scrambled = (scrambled ^ (scrambled >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9) * mesh.real_sides(region)
+    faces, starts = np.unique(faces, return_index=True)
+    distinct = faces[np.unique(np.add.reduceat(scrambled.sum(1), starts), return_index=True)[1]]
+    region = region[np.isin(mesh.triangle_faces[region], distinct)]
+    return region, _joins(welded(mesh)[mesh.triangles[region]])[2]
+
+
+def is_on_closed_shell(mesh: Mesh, triangle: int) -> bool:
+    def make() -> Array:
+        vertices = welded(mesh)[mesh.triangles]
+        proper = (vertices != vertices.take(NEXT, 1)).all(1).nonzero()[0]
+        first, second, unclosed = _joins(vertices[proper])
+        labels = components(len(proper), first, second)
+        closed = np.zeros(len(vertices), bool)
+        closed[proper] = ~np.isin(labels, labels[unclosed.any(1)])
+        return closed
+
+    return bool(mesh.derived("closed", make)[triangle])
