@@ -1,0 +1,140 @@
+"""Blender's evaluated geometry, read into arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.curves import polylines
+from ..core.mesh import EMPTY, LINES, POINTS, TRIANGLES, Mesh
+from ..core.vectors import Array
+from . import notices
+from .work import work
+
+SIZE_LIMIT = 60_000_000  # Vertices, edges or triangles of one mesh: what a 4096 × 16384 texture holds, with room.
+CURVE_TYPES = frozenset({"CURVE", "FONT", "SURFACE", "META"})
+GEOMETRY_TYPES = CURVE_TYPES | {"MESH", "POINTCLOUD", "CURVES"}
+
+
+def read_array(items: Any, name: str, dtype: type, *shape: int) -> Array:
+    """The dtype must be Blender's own, sign included, or the copy is a hundred times slower."""
+    values = np.empty(shape, dtype)
+    items.foreach_get(name, values.reshape(-1))
+    return values
+
+
+def read_attribute(data: Any, name: str, dtype: type, width: int = 1) -> Array | None:
+    attribute = data.attributes.get(name)
+    if attribute is None:
+        return None
+    items = attribute.data
+    shape = (len(items),) if width == 1 else (len(items), width)
+    return read_array(items, "vector" if width == 3 else "value", dtype, *shape)
+
+
+def _fits(name: str, *counts: int) -> bool:
+    if max(counts) > SIZE_LIMIT:
+        notices.post(f'"{name}" is left out: it has more than {SIZE_LIMIT:,} vertices, edges or triangles')
+    return max(counts) <= SIZE_LIMIT
+
+
+def _read_faces(data: Any, mesh: Mesh) -> None:
+    count, corner_count = len(data.loop_triangles), len(data.loops)
+    corners = read_array(data.loop_triangles, "loops", np.uint32, count, 3).view(np.int32)
+    starts = read_array(data.polygons, "loop_start", np.uint32, len(data.polygons)).view(np.int32)
+    corner_vertices: Any = read_attribute(data, ".corner_vert", np.int32)
+    mesh.triangles = corner_vertices.take(corners)
+    mesh.triangle_faces = read_array(data.loop_triangle_polygons, "value", np.int32, count)
+    if count == len(starts):
+        mesh.triangle_sides = np.full(count, 7, np.uint8)
+    else:
+        following = np.arange(1, corner_count + 1, dtype=np.int32)
+        following[starts[1:] - 1], following[-1] = starts[:-1], starts[-1]
+        after = following.take(corners)
+        real = [(after[:, side] == corners[:, (side + 1) % 3]).view(np.uint8) for side in range(3)]
+        mesh.triangle_sides = real[0] + real[1] * np.uint8(2) + real[2] * np.uint8(4)
+    loose = np.ones(len(mesh.edges), bool)
+    loose[read_attribute(data, ".corner_edge", np.int32)] = False
+    mesh.loose_edges = loose.nonzero()[0]
+
+
+def _read_hidden(data: Any, mesh: Mesh) -> None:
+    for arity, name in ((POINTS, ".hide_vert"), (LINES, ".hide_edge"), (TRIANGLES, ".hide_poly")):
+        flags = read_attribute(data, name, np.bool_)
+        if flags is not None and flags.any():
+            mesh.hidden[arity] = flags[mesh.triangle_faces] if arity == TRIANGLES else flags
+    if TRIANGLES in mesh.hidden and POINTS in mesh.hidden:
+        # Subdivision flags the new corners of a shown face when a neighbour's are hidden.
+        mesh.hidden[POINTS][mesh.triangles[~mesh.hidden[TRIANGLES]]] = False
+
+
+def _read_mesh(data: Any, name: str, honour_hiding: bool) -> Mesh:
+    vertex_count, edge_count, face_count = len(data.vertices), len(data.edges), len(data.polygons)
+    if not vertex_count or not _fits(name, vertex_count, edge_count, len(data.loops) - 2 * face_count):
+        return EMPTY
+    positions: Any = read_attribute(data, "position", np.float32, 3)
+    edges: Any = read_attribute(data, ".edge_verts", np.int32, 2) if edge_count else EMPTY.edges
+    mesh = Mesh(positions, edges)
+    if face_count:
+        _read_faces(data, mesh)
+    else:
+        mesh.loose_edges = np.arange(edge_count, dtype=np.int32)
+    if honour_hiding:
+        _read_hidden(data, mesh)
+    return mesh
+
+
+def _read_cloud(data: Any, name: str) -> Mesh:
+    if not len(data.points) or not _fits(name, len(data.points)):
+        return EMPTY
+    positions: Any = read_attribute(data, "position", np.float32, 3)
+    radii = read_attribute(data, "radius", np.float32)
+    radii = np.full(len(positions), 0.01, np.float32) if radii is None else np.nan_to_num(np.abs(radii), posinf=0)
+    return Mesh(positions, radii=radii)
+
+
+def _read_curves(data: Any, name: str) -> Mesh:
+    if not len(data.points) or not _fits(name, len(data.points)):
+        return EMPTY
+    count = len(data.curves)
+
+    def per_curve(attribute: str, dtype: type, default: int) -> Array:
+        values = read_attribute(data, attribute, dtype)
+        return np.full(count, default, dtype) if values is None else values
+
+    positions: Any = read_attribute(data, "position", np.float32, 3)
+    points, edges = polylines(
+        positions,
+        read_array(data.curve_offset_data, "value", np.int32, count + 1),
+        per_curve("curve_type", np.int8, 0),
+        per_curve("cyclic", np.bool_, 0),
+        per_curve("resolution", np.int32, 12),
+        read_attribute(data, "handle_left", np.float32, 3),
+        read_attribute(data, "handle_right", np.float32, 3),
+    )
+    return Mesh(points, edges, loose_edges=np.arange(len(edges), dtype=np.int32))
+
+
+def read_data(data: Any, name: str, honour_hiding: bool = False) -> Mesh:
+    """An evaluated mesh, point cloud or set of curves; `name` is for messages."""
+    work["mesh reads"] += 1
+    if isinstance(data, bpy.types.Mesh):
+        return _read_mesh(data, name, honour_hiding)
+    if isinstance(data, bpy.types.PointCloud):
+        return _read_cloud(data, name)
+    return _read_curves(data, name) if isinstance(data, bpy.types.Curves) else EMPTY
+
+
+def read_object(evaluated: Any) -> Mesh:
+    """An evaluated object's own geometry, without its instances."""
+    if evaluated.type not in GEOMETRY_TYPES:
+        return EMPTY
+    editing = evaluated.type == "MESH" and evaluated.original.data.is_editmode
+    if not editing and evaluated.type not in CURVE_TYPES:
+        return read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT")
+    try:
+        return read_data(evaluated.to_mesh(), evaluated.name, editing)
+    finally:
+        evaluated.to_mesh_clear()

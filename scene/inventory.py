@@ -1,0 +1,255 @@
+"""Every body of a depsgraph as rows of arrays: first the objects, then their instances."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core import boxes
+from ..core.hit import Body
+from ..core.mesh import EMPTY, Mesh
+from ..core.vectors import Array
+from . import changes, geometry, instances
+from .instances import Family, Source
+from .meshes import MeshCache
+from .work import work
+
+_IDLE_SECONDS = 30.0
+_UNBOUNDED = np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3])
+
+
+def _local_boxes(corners: Array) -> Array:
+    """Boxes from (n, 8, 3) `bound_box` values. NaN coordinates spoil those, and then nothing is assumed."""
+    with np.errstate(invalid="ignore"):
+        local = boxes.from_limits(corners[:, 0].T, corners[:, 6].T)
+        local[:, ~(local[3:] >= 0).all(0) | ~np.isfinite(local).all(0)] = _UNBOUNDED[:, None]
+    return local
+
+
+def _local_box(evaluated: Any) -> Array:
+    # Only a mesh's bound_box is sure to hold what is drawn; a curve's ignores its bevel.
+    if evaluated.type != "MESH":
+        return _UNBOUNDED if evaluated.type in geometry.GEOMETRY_TYPES else np.zeros(6)
+    return _local_boxes(np.array([evaluated.bound_box]))[:, 0]
+
+
+class Inventory:
+    """Valid from `refresh` until the next change; `version` tells whoever derives from it."""
+
+    def __init__(self) -> None:
+        self.meshes = MeshCache()
+        self.version = 0
+        self.objects: list[Any] = []
+        self.matrices = np.empty((0, 4, 4), np.float32)
+        self.boxes = np.empty((6, 0))
+        self.owners = np.empty(0, int)  # For each row, the row of its object.
+        self.sources = np.empty(0, int)  # Rows with one source share one mesh.
+        self.instance_sources: list[Source] = []
+        self.cache: dict[Any, Any] = {}  # For others; emptied with each new version.
+        self._instancers: dict[int, Any] = {}
+        self._source_uids = np.empty(0, int)
+        self._instanced: set[int] = set()
+        self._rows_by_uid: dict[int, int] | None = None
+        self._touched: dict[int, int] = {}
+        self._is_stale = self._needs_listing = True
+
+    def note(self, change: changes.Change) -> None:
+        for uid in change.reshaped:
+            self.meshes.drop(uid)
+        self._touched |= change.touched
+        self._needs_listing |= change.collections
+        self._is_stale = True
+
+    def forget_references(self) -> None:
+        self.objects = []
+        self._is_stale = self._needs_listing = True
+
+    def refresh(self, depsgraph: Any) -> None:
+        if not self._is_stale:
+            return
+        objects = depsgraph.objects.values()
+        if self._needs_listing or objects != self.objects or len(self._touched) > 16 + len(objects) // 8:
+            self._list(depsgraph, objects)
+        else:
+            self.objects = objects
+            self._patch(depsgraph)
+        self._touched.clear()
+        self.cache.clear()
+        self._is_stale = self._needs_listing = False
+        self.version += 1
+
+    def _list(self, depsgraph: Any, objects: list[Any]) -> None:
+        work["listings"] += 1
+        self.objects, self._rows_by_uid, count = objects, None, len(objects)
+        columns = geometry.read_array(depsgraph.objects, "matrix_world", np.float32, count, 4, 4)
+        local = _local_boxes(geometry.read_array(depsgraph.objects, "bound_box", np.float32, count, 8, 3))
+        special = [
+            row for row, each in enumerate(objects) if each.type != "MESH" or each.modifiers or each.is_instancer
+        ]
+        for row in special:
+            local[:, row] = _local_box(objects[row])
+        self._instancers = {row: objects[row] for row in special if instances.may_instance(objects[row])}
+        self.matrices = columns.transpose(0, 2, 1)
+        self.boxes = boxes.placed(local, self.matrices)
+        self._add_instances(depsgraph)
+        if self.meshes:
+            self.meshes.keep_only(self._rows().keys() | self._instanced)
+
+    def _patch(self, depsgraph: Any) -> None:
+        instances_differ = not self._instanced.isdisjoint(self._touched)
+        for uid, address in self._touched.items():
+            row = self._rows().get(uid)
+            if row is None or self.objects[row].as_pointer() != address:
+                # Hidden, or a new object in a deleted one's memory.
+                return self._list(depsgraph, self.objects)
+            evaluated = self.objects[row]
+            self.matrices[row] = evaluated.matrix_world
+            self.boxes[:, [row]] = boxes.placed(_local_box(evaluated)[:, None], self.matrices[[row]])
+            if row in self._instancers or instances.may_instance(evaluated):
+                self._instancers[row], instances_differ = evaluated, True
+        if instances_differ:
+            self._add_instances(depsgraph)
+        return None
+
+    def _add_instances(self, depsgraph: Any) -> None:
+        count = len(self.objects)
+        found = instances.read(depsgraph, dict(sorted(self._instancers.items())), self.meshes)
+        self._source_uids = np.array([source.evaluated.original.session_uid for source in found.source_list], int)
+        self._instanced = set(self._source_uids.tolist())
+        local = np.array([each.mesh.box if each.mesh else self._source_box(each) for each in found.source_list])
+        world = boxes.placed(local.reshape(-1, 6).T.take(found.sources, 1), found.matrices)
+        self.matrices = np.concatenate([self.matrices[:count], found.matrices])
+        self.boxes = np.concatenate([self.boxes[:, :count], world], 1)
+        self.owners = np.concatenate([np.arange(count), found.owners])
+        self.sources = np.concatenate([np.arange(count), found.sources + count])
+        self.instance_sources = found.source_list
+
+    def _source_box(self, source: Source) -> Array:
+        box = _local_box(source.evaluated)
+        return self.meshes.of_object(source.evaluated).box if box[3] == boxes.UNBOUNDED else box
+
+    def _rows(self) -> dict[int, int]:
+        if self._rows_by_uid is None:
+            self._rows_by_uid = {each.original.session_uid: row for row, each in enumerate(self.objects)}
+        return self._rows_by_uid
+
+    def row_of(self, uid: int) -> int | None:
+        return self._rows().get(uid)
+
+    def rows_showing(self, uids: set[int]) -> Array:
+        """These objects, their instances, and the instances made from them."""
+        key = ("showing", frozenset(uids))
+        if key not in self.cache:
+            owners = [row for uid in uids if (row := self.row_of(uid)) is not None]
+            sources = len(self.objects) + np.isin(self._source_uids, list(uids)).nonzero()[0]
+            self.cache[key] = (np.isin(self.owners, owners) | np.isin(self.sources, sources)).nonzero()[0]
+        return self.cache[key]
+
+    def source(self, source: int) -> Source:
+        if source < len(self.objects):
+            return Source(self.objects[source])
+        return self.instance_sources[source - len(self.objects)]
+
+    def mesh(self, source: int) -> Mesh:
+        shown = self.source(source)
+        return shown.mesh or self.meshes.of_object(shown.evaluated)
+
+    def unbounded_rows(self) -> Array:
+        return (self.boxes[3:, : len(self.objects)] > boxes.UNBOUNDED * 1e-6).any(0).nonzero()[0]
+
+    def tighten(self, row: int) -> None:
+        """Give an object whose bounds were unknown its true box, which takes reading it."""
+        self.boxes[:, [row]] = boxes.placed(self.mesh(row).box[:, None], self.matrices[[row]])
+
+    def body(self, row: int) -> Body:
+        return self.bare_body(row, self.mesh(int(self.sources[row])))
+
+    def bare_body(self, row: int, mesh: Mesh = EMPTY) -> Body:
+        """A body whose geometry need not be read."""
+        owner = int(self.owners[row])
+        original, copy = self.objects[owner].original, None
+        if row != owner:
+            source = self.source(int(self.sources[row])).evaluated.original
+            family = self.family(owner, source.session_uid)
+            copy = partial(family.copy, source.session_uid, source.name, row)
+        return Body(mesh, self.matrices[row].astype(np.float64), original.session_uid, original.name, copy)
+
+    def family(self, owner: int, source_uid: int) -> Family:
+        key = ("family", owner, source_uid)
+        if key not in self.cache:
+            count = len(self.objects)
+            rows = count + np.arange(*self.owners[count:].searchsorted([owner, owner + 1]))
+            rows = rows[self._source_uids[self.sources[rows] - count] == source_uid]
+            self.cache[key] = Family(rows, self.matrices, self.matrices[owner].astype(np.float64))
+        return self.cache[key]
+
+
+_inventories: dict[int, Inventory] = {}
+_last_use = 0.0
+holders: list[Callable[[], bool]] = []  # Each tells whether something on screen still needs the geometry.
+on_release: list[Callable[[], None]] = []
+
+
+def kept(depsgraph: Any) -> Inventory:
+    """The depsgraph's inventory, perhaps not listed yet; its `meshes` are always current."""
+    global _last_use
+    _last_use = time.monotonic()
+    address = depsgraph.as_pointer()
+    if address not in _inventories:
+        _inventories[address] = Inventory()
+        if not bpy.app.timers.is_registered(_release_when_idle):
+            bpy.app.timers.register(_release_when_idle, first_interval=_IDLE_SECONDS)
+    return _inventories[address]
+
+
+def current(depsgraph: Any) -> Inventory:
+    inventory = kept(depsgraph)
+    inventory.refresh(depsgraph)
+    return inventory
+
+
+def _free() -> None:
+    for inventory in _inventories.values():
+        inventory.cache.clear()  # It refers back to the inventory, and the collector may be long in coming.
+    _inventories.clear()
+    for listener in on_release:
+        listener()
+
+
+def release() -> None:
+    """Free all geometry, on the CPU and the GPU."""
+    _free()
+    if bpy.app.timers.is_registered(_release_when_idle):
+        bpy.app.timers.unregister(_release_when_idle)
+
+
+def release_unless_held() -> None:
+    if not any(holds() for holds in holders):
+        release()
+
+
+def _release_when_idle() -> float | None:
+    if time.monotonic() - _last_use < _IDLE_SECONDS or any(holds() for holds in holders):
+        return _IDLE_SECONDS
+    _free()
+    return None
+
+
+def _note(change: changes.Change) -> None:
+    if inventory := _inventories.get(change.depsgraph.as_pointer()):
+        inventory.note(change)
+
+
+def _forget_references() -> None:
+    for inventory in _inventories.values():
+        inventory.forget_references()
+
+
+changes.on_change.append(_note)
+changes.on_undo.append(_forget_references)
+changes.on_load.append(release)

@@ -1,0 +1,165 @@
+"""A measurement's points: plain places, or anchors on objects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core import anchors
+from ..core import hit as hits
+from ..core.anchors import ElementAnchor, Sighting, Trail
+from ..core.hit import Body, Hit
+from ..core.mesh import EMPTY
+from ..core.placing import Pick
+from ..core.reading import Undefined
+from ..core.vectors import Array
+from . import inventory
+
+
+class Lookup:
+    """Finds objects for one update, and must not outlive it."""
+
+    def __init__(self, depsgraph: Any = None) -> None:
+        self.depsgraph = depsgraph
+
+    @cached_property
+    def by_uid(self) -> dict[int, Any]:
+        return {each.session_uid: each for each in bpy.data.objects}
+
+    @cached_property
+    def by_name(self) -> dict[tuple[str, str], Any]:
+        return {(each.name, _library(each)): each for each in bpy.data.objects}
+
+
+def _library(original: Any) -> str:
+    return original.library.name if original.library else ""
+
+
+@dataclass
+class ObjectLink:
+    """By session_uid while the file is open, by name in the file. A pointer would keep a deleted object alive."""
+
+    uid: int
+    name: str
+
+    def find(self, lookup: Lookup) -> Any:
+        original = lookup.by_uid.get(self.uid)
+        self.name = original.name if original else self.name
+        return original
+
+    def dump(self, lookup: Lookup) -> dict[str, Any]:
+        original = self.find(lookup)
+        # An object that later takes a deleted one's name is another object.
+        return {"name": self.name, "library": _library(original) if original else "", "exists": bool(original)}
+
+    @staticmethod
+    def load(data: dict[str, Any], lookup: Lookup) -> ObjectLink:
+        original = lookup.by_name.get((data["name"], data["library"])) if data["exists"] else None
+        return ObjectLink(original.session_uid if original else 0, str(data["name"]))
+
+
+@dataclass
+class Point:
+    location: Array  # Where its hit was last seen, before any lock.
+    lock: tuple[Array, bool] | None = None
+    owner: ObjectLink | None = None
+    source: ObjectLink | None = None  # With `instance`, if it is on one.
+    instance: Trail | None = None
+    element: ElementAnchor | None = None  # None on an object means its origin.
+
+    @staticmethod
+    def of(pick: Pick) -> Point:
+        hit, body = pick.hit, pick.hit.body
+        point = Point(hit.location, pick.lock)
+        if hit.is_anchored:
+            point.owner = ObjectLink(body.owner, body.name)
+            point.element = ElementAnchor.on(hit) if hit.arity else None
+        if body.copy:
+            copy = body.copy()
+            point.source = ObjectLink(copy.source, copy.source_name)
+            point.instance = anchors.instance_trail(copy.number, copy.places)
+        return point
+
+    def copy(self) -> Point:
+        """With trails of its own, since a trail belongs to one measurement."""
+        element = self.element and replace(self.element, trail=self.element.trail.copy())
+        return replace(self, instance=self.instance and self.instance.copy(), element=element)
+
+    @property
+    def uids(self) -> set[int]:
+        return {link.uid for link in (self.owner, self.source) if link}
+
+    def body(self, lookup: Lookup) -> Body:
+        if self.owner is None:
+            return hits.NOWHERE
+        original = self.owner.find(lookup)
+        if original is None:
+            raise Undefined(f'"{self.owner.name}" is gone')
+        evaluated = original.evaluated_get(lookup.depsgraph)
+        if not evaluated.is_evaluated or evaluated.hide_viewport:
+            raise Undefined(f'"{original.name}" is disabled, or no longer in the scene')
+        if self.source and self.instance:
+            return self._instance(original, self.source, self.instance, lookup)
+        mesh = inventory.kept(lookup.depsgraph).meshes.of_object(evaluated) if self.element else EMPTY
+        return Body(mesh, np.array(evaluated.matrix_world, np.float64), original.session_uid, original.name)
+
+    @staticmethod
+    def _instance(original: Any, source: ObjectLink, trail: Trail, lookup: Lookup) -> Body:
+        bodies = inventory.current(lookup.depsgraph)
+        row = bodies.row_of(original.session_uid)
+        if row is None:
+            raise Undefined(f'"{original.name}" is hidden, and so are its instances')
+        family = bodies.family(row, source.uid)
+        scale = max(float(np.abs(family.owner_matrix[:3, :3]).max(0).min()), 1e-30)
+        number = anchors.locate_instance(
+            trail, family.places, 2.5e-7 * np.abs(family.owner_matrix[:3, 3]).max() / scale
+        )
+        if number is None:
+            raise Undefined(f'The instance of "{original.name}" is gone')
+        return bodies.body(int(family.rows[number]))
+
+    def hit_on(self, body: Body) -> Hit:
+        if self.owner is None:
+            return hits.free(self.location)
+        return self.element.locate(body) if self.element else hits.on_origin(body)
+
+    def dump(self, lookup: Lookup) -> dict[str, Any]:
+        data: dict[str, Any] = {"location": self.location.tolist()}
+        if self.lock:
+            data["lock"] = {"direction": self.lock[0].tolist(), "is_plane": self.lock[1]}
+        if self.owner:
+            data["object"] = self.owner.dump(lookup)
+        if self.source and self.instance:
+            data["instance"] = {"source": self.source.dump(lookup), **_dump_trail(self.instance)}
+        if self.element:
+            data["element"] = {
+                "kind": self.element.kind,
+                "arity": self.element.arity,
+                **_dump_trail(self.element.trail),
+            }
+        return data
+
+    @staticmethod
+    def load(data: dict[str, Any], lookup: Lookup) -> Point:
+        point = Point(np.array(data["location"], float).reshape(3))
+        if lock := data.get("lock"):
+            point.lock = np.array(lock["direction"], float).reshape(3), bool(lock["is_plane"])
+        if owner := data.get("object"):
+            point.owner = ObjectLink.load(owner, lookup)
+        if instance := data.get("instance"):
+            point.source, point.instance = ObjectLink.load(instance["source"], lookup), _load_trail(instance)
+        if element := data.get("element"):
+            point.element = ElementAnchor(element["kind"], element["arity"], _load_trail(element))
+        return point
+
+
+def _dump_trail(trail: Trail) -> dict[str, Any]:
+    return {"seen": trail.latest.dump(), "is_lost": trail.is_lost}
+
+
+def _load_trail(data: dict[str, Any]) -> Trail:
+    return Trail([Sighting.load(data["seen"])], None, bool(data["is_lost"]))

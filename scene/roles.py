@@ -1,0 +1,75 @@
+"""What each body does in a view. What is drawn snaps and hides; what is not drawn does neither."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.vectors import Array
+from ..core.view import Display, Plane
+from . import viewports
+from .inventory import Inventory
+
+SHOWN, SOLID, SNAPS = 1, 2, 4
+_OWN_GEOMETRY = 8  # An instancer may show only its instances.
+_BY_DISPLAY_TYPE = {"BOUNDS": 0, "WIRE": SHOWN | SNAPS}
+_EVERYTHING = SHOWN | SOLID | SNAPS
+
+
+class Scope(NamedTuple):
+    """What the extension's own settings leave of the scene."""
+
+    selected_only: bool = False  # The others still hide what is behind them.
+    only: frozenset[int] | None = None  # The session_uids of the objects that count at all.
+    section: Plane | None = None
+
+
+WHOLE = Scope()
+
+
+class Roles:
+    """Objects are asked when they first matter, since asking all would cost more than a snap."""
+
+    def __init__(self, inventory: Inventory, viewport: int, scope: Scope) -> None:
+        self._inventory, self._viewport, self._scope = inventory, viewport, scope
+        self._of_objects = np.full(len(inventory.objects), -1, np.int8)
+        self._of_sources = np.array(
+            [_BY_DISPLAY_TYPE.get(source.display_type, _EVERYTHING) for source in inventory.instance_sources] + [0],
+            np.int8,
+        )
+
+    def of_objects(self, rows: Array) -> Array:
+        unknown = np.unique(rows[self._of_objects[rows] < 0])
+        if len(unknown):
+            space, objects = viewports.space_at(self._viewport), self._inventory.objects
+            self._of_objects[unknown] = [self._ask(objects[row], space) for row in unknown.tolist()]
+        return self._of_objects[rows]
+
+    def of(self, rows: Array) -> Array:
+        count = len(self._of_objects)
+        roles = self.of_objects(self._inventory.owners[rows])
+        own = np.where(roles & _OWN_GEOMETRY, _EVERYTHING, 0)
+        shown_source = self._of_sources[np.maximum(self._inventory.sources[rows] - count, -1)]
+        return roles & np.where(rows < count, own, shown_source)
+
+    def _ask(self, evaluated: Any, space: Any) -> int:
+        original = evaluated.original
+        if self._scope.only is not None and original.session_uid not in self._scope.only:
+            return 0
+        # The depsgraph lists no hidden object, so only a viewport can leave out more.
+        if space and not evaluated.visible_in_viewport_get(space):
+            return 0
+        role = _BY_DISPLAY_TYPE.get(evaluated.display_type, _EVERYTHING)
+        if self._scope.selected_only and not original.select_get():
+            role &= ~SNAPS
+        if evaluated.show_instancer_for_viewport or not evaluated.is_instancer:
+            role |= _OWN_GEOMETRY
+        return role
+
+
+def roles_for(inventory: Inventory, display: Display, scope: Scope) -> Roles:
+    key = ("roles", display.viewport, display.visibility, scope.selected_only, scope.only)
+    if key not in inventory.cache:
+        inventory.cache[key] = Roles(inventory, display.viewport, scope)
+    return inventory.cache[key]
