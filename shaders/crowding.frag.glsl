@@ -1,0 +1,6 @@
+//! output result
+
+void main()
+{
+  result = vec4(amount);
+}

@@ -1,0 +1,37 @@
+//! use colour
+//! constant vec4 steps
+//! constant vec4 paint
+//! constant vec2 look
+//! smooth vec3 ground
+//! output result
+// steps: the fine, middle and coarse spacing, and how far the fine level has faded in.
+// look: display scale, is dots.
+
+// A level fades out before its cells near the size of a pixel, so it cannot alias.
+float strength(float cell_pixels)
+{
+  float size = cell_pixels / look.x;
+  return 0.4 * smoothstep(4.0, 24.0, size) + 0.6 * smoothstep(30.0, 240.0, size);
+}
+
+float level(vec2 at, vec2 dx, vec2 dy, float spacing)
+{
+  vec2 per_pixel = max(sqrt(dx * dx + dy * dy), vec2(1e-30));
+  vec2 away = at - spacing * floor(at / spacing + vec2(0.5));
+  float amount = strength(spacing / max(per_pixel.x, per_pixel.y));
+  if (look.y > 0.5) {
+    vec2 pixels = vec2(dy.y * away.x - dy.x * away.y, dx.x * away.y - dx.y * away.x) / (dx.x * dy.y - dx.y * dy.x);
+    return min(amount * 2.0, 1.0) * clamp(look.x * (0.9 + 1.1 * amount) + 0.5 - length(pixels), 0.0, 1.0);
+  }
+  vec2 gaps = abs(away) / per_pixel;
+  return amount * clamp(0.55 * look.x + 0.5 - min(gaps.x, gaps.y), 0.0, 1.0);
+}
+
+void main()
+{
+  vec2 at = ground.xy / ground.z;
+  vec2 dx = (dFdx(ground.xy) - at * dFdx(ground.z)) / ground.z;
+  vec2 dy = (dFdy(ground.xy) - at * dFdy(ground.z)) / ground.z;
+  float amount = max(level(at, dx, dy, steps.x) * steps.w, max(level(at, dx, dy, steps.y), level(at, dx, dy, steps.z)));
+  result = for_framebuffer(paint.rgb, ground.z > 0.0 ? paint.a * amount : 0.0);
+}

@@ -1,0 +1,47 @@
+// Vertex pulling: one draw call covers any number of meshes and instances.
+// A run is up to 16 consecutive elements of one body: (body, first element, count).
+//! use lens
+//! sampler runs
+//! sampler elements
+//! sampler positions
+//! constant ivec2 run_range
+#define CULLED vec4(2.0, 2.0, 2.0, 1.0)
+
+// (body, element, id, corner) for this invocation. The element is negative past the end of a run.
+ivec4 locate(int corners)
+{
+  int number = int(corner_number);
+  int id = run_range.x * 16 + gl_InstanceID * 256 + number / corners;
+  int run = id >> 4;
+  vec4 entry = texelFetch(runs, cell(min(run, run_range.y - 1)), 0);
+  bool exists = run < run_range.y && (id & 15) < decode(entry.z);
+  return ivec4(decode(entry.x), exists ? decode(entry.y) + (id & 15) : -1, id, number % corners);
+}
+
+vec4 element_of(ivec4 item)
+{
+  return texelFetch(elements, cell(max(item.y, 0)), 0);
+}
+
+vec4 body_texel(ivec4 item, int row)
+{
+  return texelFetch(bodies, cell(8 + item.x * 4 + row), 0);
+}
+
+// xyz: relative to the mesh's centre. w: a cloud point's radius.
+vec4 position_of(float bits)
+{
+  return texelFetch(positions, cell(decode(bits)), 0);
+}
+
+vec3 spot_of(ivec4 item, vec4 position)
+{
+  vec4 point = vec4(position.xyz, 1.0);
+  return vec3(dot(body_texel(item, 0), point), dot(body_texel(item, 1), point), dot(body_texel(item, 2), point));
+}
+
+// A corner of the triangle that just holds a circle of radius 1.
+vec2 disc_corner(int corner)
+{
+  return corner == 0 ? vec2(0.0, 2.0) : vec2(corner == 1 ? -1.7321 : 1.7321, -1.0);
+}

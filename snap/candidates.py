@@ -1,0 +1,152 @@
+"""A tile's candidates of one kind. Each is checked exactly when it first would win, and the verdict is kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..core.hit import Hit
+from ..core.mesh import LINES
+from ..core.vectors import Array
+from .contents import Contents
+
+# Which of these points, with this much rounding noise and these rows spared, cannot be seen.
+Hides = Callable[[Array, Array, Array | None], Array]
+_GONE = complex(1e30, 0)
+
+
+class Candidates:
+    """Pixels are complex numbers, so that one subtraction gives every offset."""
+
+    def __init__(self, pixels: Array, keys: Array) -> None:
+        self.pixels = pixels
+        self.keys = keys  # Equal for one element, in any tile.
+        self._seen = np.zeros(len(pixels), bool)
+
+    def nearest(self, cursor: complex, radius: float, skip: Sequence[int] = ()) -> tuple[float, int] | None:
+        """The distance and number of the nearest visible candidate."""
+        if not len(self.pixels):
+            return None
+        distances = np.abs(self.pixels - cursor)
+        if skip:
+            distances[np.isin(self.keys, skip)] = np.inf
+        batch = 1
+        while True:
+            best = int(distances.argmin())
+            distance = distances.item(best)
+            if distance > radius:
+                return None
+            if self._seen[best]:
+                return distance, best
+            if batch == 1:
+                unknown = np.array([best])
+            else:
+                unknown = ((distances <= radius) & ~self._seen).nonzero()[0]
+                unknown = unknown[np.argsort(distances[unknown])[:batch]]
+            hidden = self._hidden(unknown)
+            self._seen[unknown] = ~hidden
+            self.pixels[unknown[hidden]], distances[unknown[hidden]] = _GONE, np.inf
+            batch *= 8
+
+    def _hidden(self, numbers: Array) -> Array:
+        raise NotImplementedError
+
+    def hit(self, number: int, cursor: complex) -> Hit:
+        raise NotImplementedError
+
+
+NONE = Candidates(np.empty(0, complex), np.empty(0, int))
+
+
+class Drawn(Candidates):
+    """The texels of a pass, each naming an element by slot and place."""
+
+    def __init__(
+        self,
+        contents: Contents,
+        arity: int,
+        texels: tuple[Array, Array, Array],
+        hides: Hides,
+        make_hit: Callable[[int, int, float], Hit],
+    ) -> None:
+        pixels, self._slots, self._places = texels
+        super().__init__(pixels, (contents.rows[self._slots] << 32) + self._places)
+        self._contents, self._arity, self._hides, self._make_hit = contents, arity, hides, make_hit
+
+    def _corners(self, numbers: Array) -> Array:
+        return self._contents.corners(self._arity, self._slots[numbers], self._places[numbers])
+
+    def _hide(self, numbers: Array, points: Array) -> Array:
+        return self._hides(points, self._contents.noise[self._slots[numbers]], None)
+
+    def _exact(self, number: int, along: float) -> Hit:
+        slot = self._slots.item(number)
+        element = self._contents.element(self._arity, slot, self._places.item(number))
+        return self._make_hit(self._contents.rows.item(slot), element, along)
+
+
+class Points(Drawn):
+    """Vertices, or the midpoints of edges."""
+
+    _last: tuple[int, Hit] | None = None
+
+    def _hidden(self, numbers: Array) -> Array:
+        corners = self._corners(numbers)
+        return self._hide(numbers, corners.sum(1) / 2 if self._arity == LINES else corners[:, 0])
+
+    def hit(self, number: int, cursor: complex) -> Hit:
+        if self._last is None or self._last[0] != number:
+            self._last = number, self._exact(number, 0.5)
+        return self._last[1]
+
+
+class FaceCentres(Points):
+    def _hidden(self, numbers: Array) -> Array:
+        return self._hide(numbers, np.array([self._clear_of_face(self._exact(n, 0)) for n in numbers.tolist()]))
+
+    def hit(self, number: int, cursor: complex) -> Hit:
+        centre = super().hit(number, cursor)
+        return centre.facing(-self._contents.view.sight(centre.location))
+
+    def _clear_of_face(self, centre: Hit) -> Array:
+        """The centre of a bent face lies off it, perhaps behind; this point does not."""
+        normal = centre.facing(-self._contents.view.sight(centre.location)).normal
+        heights = (centre.body.world(centre.vertices) - centre.location) @ normal
+        return centre.location + normal * heights.max()
+
+
+class Lines(Drawn):
+    """Each texel stands for the point of its edge that it shows."""
+
+    def _nearest_on(self, ends: Array, pixels: Array) -> tuple[Array, Array]:
+        along = self._contents.view.along_line(ends, pixels.view(np.float64).reshape(-1, 2)).clip(0, 1)
+        return along, ends[:, 0] + along[:, None] * (ends[:, 1] - ends[:, 0])
+
+    def _hidden(self, numbers: Array) -> Array:
+        return self._hide(numbers, self._nearest_on(self._corners(numbers), self.pixels[numbers])[1])
+
+    def hit(self, number: int, cursor: complex) -> Hit:
+        """The edge's point nearest the cursor, or the texel's own if that one cannot be seen."""
+        numbers, texel = np.array([number]), self.pixels[number]
+        along, points = self._nearest_on(self._corners(numbers), np.array([cursor, texel]))
+        x, y, _ = self._contents.view.project(points[0]).tolist()
+        slides = abs(complex(x, y) - cursor) <= abs(texel - cursor) + 0.1 and not self._hide(numbers, points[:1])[0]
+        return self._exact(number, along.item(0 if slides else 1))
+
+
+class Marks(Candidates):
+    """Points that no pass draws: origins and the centres of circles."""
+
+    def __init__(self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit], hides: Hides) -> None:
+        super().__init__(pixels, keys)
+        self._make_hit, self._hides = make_hit, hides
+
+    def _hidden(self, numbers: Array) -> Array:
+        hits = [self._make_hit(key) for key in self.keys[numbers].tolist()]
+        # An origin is mostly inside its own object, and Blender draws it there all the same.
+        spare = self.keys[numbers] if hits[0].kind == "ORIGIN" else None
+        return self._hides(np.array([hit.location for hit in hits]), np.array([hit.body.noise for hit in hits]), spare)
+
+    def hit(self, number: int, cursor: complex) -> Hit:
+        return self._make_hit(self.keys.item(number))

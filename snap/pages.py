@@ -1,0 +1,130 @@
+"""Geometry on the GPU. A page holds one large mesh, or many small ones so that one call draws them all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary, WeakSet
+
+import numpy as np
+
+from ..core.mesh import ARITIES, LINES, POINTS, TRIANGLES, Mesh
+from ..core.vectors import Array
+from ..scene import inventory
+from ..scene.work import work
+from . import device
+from .patience import Patience
+
+_OWN_PAGE = 65_536  # A mesh of this size is freed alone, and never copied to another page.
+_SHARED_PAGE = 1_000_000
+_SCRAP = 8_192  # Pages below this size are merged once there are _MOST_SCRAPS of them.
+_MOST_SCRAPS = 6
+_CHANNELS = {POINTS: 1, LINES: 2, TRIANGLES: 4}
+
+
+class Page:
+    """Positions, and for each arity the vertices of the shown elements in chunk order."""
+
+    def __init__(self, meshes: Sequence[Mesh]) -> None:
+        work["uploads"] += 1
+        self.size = sum(mesh.size for mesh in meshes)
+        self.meshes = WeakSet(meshes)
+        self.bytes = 0
+        first_vertices = np.cumsum([0, *(len(mesh.positions) for mesh in meshes)])
+        self.positions = self._upload(_pack_positions(meshes, first_vertices))
+        self.elements: dict[int, Any] = {}
+        firsts = []
+        for arity in ARITIES:
+            firsts.append(np.cumsum([0, *(len(mesh.chunks(arity).order) for mesh in meshes)]))
+            self.elements[arity] = self._upload(_pack_elements(meshes, arity, first_vertices, firsts[-1]))
+        for mesh, first_elements in zip(meshes, np.transpose(firsts).tolist(), strict=False):
+            _residents[mesh] = Resident(self, first_elements)
+        _pages.add(self)
+
+    def _upload(self, table: Array) -> Any:
+        self.bytes += table.nbytes
+        return device.texture(table)
+
+
+class Resident(NamedTuple):
+    page: Page
+    first_elements: list[int]  # By arity, from POINTS.
+
+
+_residents: WeakKeyDictionary[Mesh, Resident] = WeakKeyDictionary()
+_pages: WeakSet[Page] = WeakSet()
+
+
+def centre_of(mesh: Mesh) -> Array:
+    """Positions on the GPU are relative to this, which keeps meshes far from their origin precise."""
+    return mesh.derived("centre", lambda: mesh.box[:3].astype(mesh.positions.dtype))
+
+
+def _pack_positions(meshes: Sequence[Mesh], firsts: Array) -> Array:
+    table = device.blank_table(firsts[-1], 4)
+    for mesh, start, end in zip(meshes, firsts, firsts[1:], strict=False):
+        if mesh.is_small:
+            table[start:end, :3] = mesh.positions - centre_of(mesh)
+        else:
+            for axis, centre in enumerate(centre_of(mesh)):
+                np.subtract(mesh.positions[:, axis], centre, out=table[start:end, axis], casting="unsafe")
+        if mesh.radii is not None:
+            table[start:end, 3] = mesh.radii
+    return table
+
+
+def _pack_elements(meshes: Sequence[Mesh], arity: int, first_vertices: Array, firsts: Array) -> Array:
+    table = device.blank_table(firsts[-1], _CHANNELS[arity], np.int32)
+    for mesh, first_vertex, start, end in zip(meshes, first_vertices.tolist(), firsts, firsts[1:], strict=False):
+        order, rows = mesh.chunks(arity).order, table[start:end]
+        vertices = mesh.elements(arity, order)
+        if arity == TRIANGLES:
+            # Moved as 12-byte items: numpy is slow at rows of three numbers.
+            rows[:, :3].view("V12")[:] = vertices.view("V12")
+            rows += device.BIAS + first_vertex
+            rows[:, 3] = mesh.triangle_sides.take(order).astype(np.int32) + device.BIAS
+        else:
+            np.add(vertices, device.BIAS + first_vertex, out=rows)
+    return table
+
+
+def _share_pages(meshes: list[Mesh]) -> None:
+    scraps = [page for page in _pages if page.size < _SCRAP]
+    if len(scraps) >= _MOST_SCRAPS:
+        meshes = meshes + [mesh for page in scraps for mesh in page.meshes]
+        for page in scraps:
+            _pages.discard(page)
+    page_numbers = np.cumsum([mesh.size for mesh in meshes]) // _SHARED_PAGE
+    bounds = [0, *(np.diff(page_numbers).nonzero()[0] + 1).tolist(), len(meshes)]
+    for start, end in zip(bounds, bounds[1:], strict=False):  # noqa: RUF007
+        Page(meshes[start:end])
+
+
+def prepare(mesh: Mesh, name: str, patience: Patience) -> None:
+    """Chunk a mesh, and upload a large one, in steps between which the user can give up."""
+    if mesh.size < _OWN_PAGE or mesh in _residents:
+        return
+    for arity in ARITIES:
+        if not mesh.has_derived(arity):
+            mesh.chunks(arity)
+            patience.check(name, (1 + arity) / 5)
+    Page([mesh])
+
+
+def residents(meshes: Sequence[Mesh]) -> list[Resident]:
+    """Where each mesh is on the GPU, uploading those that are not."""
+    missing = [mesh for mesh in dict.fromkeys(meshes) if mesh not in _residents]
+    for mesh in missing:
+        if mesh.size >= _OWN_PAGE:
+            Page([mesh])
+    if small := [mesh for mesh in missing if mesh.size < _OWN_PAGE]:
+        _share_pages(small)
+    return [_residents[mesh] for mesh in meshes]
+
+
+def gpu_bytes() -> int:
+    return sum(page.bytes for page in {resident.page for resident in _residents.values()})
+
+
+# A script's hits keep their meshes alive, but need nothing on the GPU.
+inventory.on_release.append(_residents.clear)

@@ -1,0 +1,115 @@
+"""Draws the contents of a rectangle with any shader that uses shaders/pull.glsl."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import gpu
+import numpy as np
+
+from ..core import boxes
+from ..core.vectors import Array, spans
+from ..scene.work import work
+from . import device, pages
+from .contents import Contents, Pieces
+
+_RUN = 16
+_HEADER = 8
+
+
+class DrawList(NamedTuple):
+    """Pieces cut into runs and grouped by page."""
+
+    arity: int
+    slots: Array  # Of each run.
+    starts: Array
+    texture: Any
+    calls: list[tuple[pages.Page, int, int]]
+
+    def identify(self, ids: Array) -> tuple[Array, Array]:
+        """The slots, and places in chunk order, of the ids that a pass wrote."""
+        runs = ids // _RUN
+        return self.slots[runs], self.starts[runs] + ids % _RUN
+
+
+def set_optional(setter: Any, name: str, value: Any) -> None:
+    """A compiler drops the uniforms that a program does not read, and Blender then refuses their names."""
+    with suppress(ValueError):
+        setter(name, value)
+
+
+class Stage:
+    """Maps the rectangle onto the whole target. All matrix products are float64, so only small numbers reach the GPU."""
+
+    def __init__(
+        self, contents: Contents, tints: Array | None = None, zoom: float = 1.0, fit_depth: bool = True
+    ) -> None:
+        """`zoom` is the target's size over the rectangle's. Without `fit_depth`, depths are those of the view."""
+        self._contents = contents
+        self._residents = pages.residents(contents.meshes)
+        view, (left, bottom, width, height) = contents.view, contents.rect
+        x, y, depth, w = view.to_screen
+        to_spot = np.array([(x - left * w) * 2 / width - w, (y - bottom * w) * 2 / height - w, depth, (0, 0, 0, 1)])
+        planes = np.array(view.display.clip_planes).reshape(-1, 4)
+        # A twentieth of a pixel of slack keeps what lies on a plane; the CPU has the last word.
+        planes = (planes + 0.05 * view.pixel_width(1.0) * w) @ np.linalg.inv(to_spot)
+        depths = self._fitted_depths() if fit_depth else (view.near, min(view.far, 1e12))
+        self._lens = (view.is_perspective, *depths, view.pixel_width(1.0) / zoom)
+        self._target = (width * zoom, height * zoom, len(planes), float(view.display.cull_backfaces))
+
+        count = len(contents.rows)
+        table = device.blank_table(_HEADER + 4 * count, 4)
+        table[: len(planes)] = planes
+        texels = table[_HEADER : _HEADER + 4 * count].reshape(count, 4, 4)
+        rows = to_spot[:3] @ contents.matrices
+        centres = np.array([pages.centre_of(mesh) for mesh in contents.meshes], np.float64).reshape(-1, 3)
+        rows[:, :, 3] += np.einsum("nij,nj->ni", rows[:, :, :3], centres[contents.mesh_numbers])
+        texels[:, :3] = rows
+        if any(mesh.radii is not None for mesh in contents.meshes):
+            texels[:, 3, 0] = np.cbrt(np.abs(np.linalg.det(contents.matrices[:, :3, :3])))
+        texels[:, 3, 1] = contents.handedness
+        texels[:, 3, 3] = 0 if tints is None else tints
+        self._bodies = device.texture(table)
+
+    def _fitted_depths(self) -> tuple[float, float]:
+        """Near and far planes just round the contents, for the most from the depth buffer."""
+        view, extents = self._contents.view, self._contents.extents
+        near, far = (extents[boxes.NEAR].min(), extents[boxes.FAR].max()) if extents.size else (1.0, 2.0)
+        margin = 0.02 * (far - near) + 1e-3 * abs(far) + view.pixel_width(far)
+        return max(near - margin, view.near), min(far + margin, view.far)
+
+    def draw_list(self, arity: int, pieces: Pieces) -> DrawList:
+        used = list(dict.fromkeys(resident.page for resident in self._residents))
+        page_numbers = np.array([used.index(resident.page) for resident in self._residents], int)
+        firsts = np.array([resident.first_elements[arity - 1] for resident in self._residents], int)
+        if len(used) > 1:
+            pieces = pieces.where(np.argsort(page_numbers[self._contents.mesh_numbers[pieces.slots]], kind="stable"))
+        number, piece = spans(np.zeros_like(pieces.counts), -(-pieces.counts // _RUN))
+        slots, starts = pieces.slots[piece], pieces.starts[piece] + number * _RUN
+        meshes = self._contents.mesh_numbers[slots]
+        table = device.blank_table(len(slots), 4, np.int32)
+        runs = table[: len(slots)]
+        runs[:, 0], runs[:, 1], runs[:, 2] = slots, starts + firsts[meshes], pieces.counts[piece] - number * _RUN
+        table += device.BIAS
+        bounds = page_numbers[meshes].searchsorted(np.arange(len(used) + 1)).tolist()
+        calls = [(page, start, end) for page, start, end in zip(used, bounds, bounds[1:], strict=False) if start < end]
+        return DrawList(arity, slots, starts, device.texture(table), calls)
+
+    def draw(self, shader: Any, draw_list: DrawList, primitive: str, corners: int) -> None:
+        shader.bind()
+        set_optional(shader.uniform_float, "lens", self._lens)
+        set_optional(shader.uniform_float, "target", self._target)
+        set_optional(shader.uniform_sampler, "bodies", self._bodies)
+        shader.uniform_sampler("runs", draw_list.texture)
+        gpu.state.program_point_size_set(primitive == "POINTS")
+        try:
+            for page, start, end in draw_list.calls:
+                work["draw calls"] += 1
+                work["elements drawn"] += (end - start) * _RUN
+                shader.uniform_sampler("positions", page.positions)
+                shader.uniform_sampler("elements", page.elements[draw_list.arity])
+                shader.uniform_int("run_range", (start, end))
+                device.draw(shader, primitive, corners, (end - start) * _RUN)
+        finally:
+            gpu.state.program_point_size_set(False)

@@ -1,0 +1,94 @@
+"""One view of one state of the scene: where its bodies fall on screen."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core import boxes
+from ..core.hit import Body
+from ..core.mesh import Mesh
+from ..core.section import Section
+from ..core.vectors import Array
+from ..core.view import View
+from ..scene.inventory import Inventory
+from ..scene.roles import SHOWN, SNAPS, SOLID, Scope, roles_for
+from ..scene.work import work
+from . import pages
+from .contents import Contents, Rect
+from .patience import ENDLESS
+
+
+class Survey:
+    def __init__(self, inventory: Inventory, view: View, scope: Scope) -> None:
+        if scope.section:
+            # In a viewport, the section takes the place of its clipping region.
+            view = view.with_display(view.display._replace(clip_planes=(scope.section,)))
+        self.inventory, self.view, self.scope = inventory, view, scope
+        self.roles = roles_for(inventory, view.display, scope)
+        self.patience = ENDLESS
+        self.shadows: dict[Any, Array] = {}
+        self._chunk_extents: dict[Any, Array] = {}
+        self._bodies: dict[int, Body] = {}
+
+    def body(self, row: int) -> Body:
+        if row not in self._bodies:
+            self._bodies[row] = self.inventory.body(row)
+        return self._bodies[row]
+
+    @cached_property
+    def _extents(self) -> Array:
+        unbounded = self.inventory.unbounded_rows()
+        for row in unbounded[self.roles.of(unbounded) & SHOWN != 0].tolist():
+            self._mesh(row, 0.0)
+            self.inventory.tighten(row)
+        return boxes.project(self.inventory.boxes, self.view)
+
+    @cached_property
+    def origins(self) -> Array:
+        """(x, y, depth) of each object's origin."""
+        return self.view.project(self.inventory.matrices[: len(self.inventory.objects), :3, 3].astype(np.float64))
+
+    def _mesh(self, source: int, fraction: float) -> Mesh:
+        reads = work["mesh reads"]
+        mesh = self.inventory.mesh(source)
+        if reads != work["mesh reads"] or not mesh.is_small:
+            name = self.inventory.source(source).evaluated.name
+            if reads != work["mesh reads"]:
+                self.patience.check(name, fraction if mesh.is_small else 0.2)
+            pages.prepare(mesh, name, self.patience)
+        return mesh
+
+    def contents(self, rect: Rect, among: Array | None = None) -> Contents:
+        """Cull all rows or some, and read what falls inside for the first time."""
+        rows = boxes.overlapping(self._extents, *rect.limits)
+        rows = rows if among is None else np.intersect1d(rows, among, assume_unique=True)
+        roles = self.roles.of(rows)
+        rows, roles = rows[roles & SHOWN != 0], roles[roles & SHOWN != 0]
+        sources, numbers = np.unique(self.inventory.sources[rows], return_inverse=True)
+        meshes = [self._mesh(source, done / len(sources)) for done, source in enumerate(sources.tolist())]
+        matrices = self.inventory.matrices[rows].astype(np.float64)
+        extents = self._extents[:, rows]
+        return Contents(self.view, rect, rows, roles, matrices, extents, numbers, meshes, self._chunk_extents)
+
+    @cached_property
+    def section(self) -> Section | None:
+        """Kept with the inventory, since it is the same from every side."""
+        if not self.scope.section:
+            return None
+        key, cache = (self.roles, self.scope.section), self.inventory.cache
+        if cache.get("section", (None,))[0] != key:
+            plane = np.array(self.scope.section)
+            rows = boxes.on_plane(self.inventory.boxes, plane)
+            rows = rows[self.roles.of(rows) & (SOLID | SNAPS) == SOLID | SNAPS]
+            cache["section"] = key, Section(map(self.inventory.body, rows.tolist()), plane)
+        return cache["section"][1]
+
+    def world_contents(self, rect: Rect, mesh: Mesh) -> Contents:
+        """A mesh in world space, as if it were the only body."""
+        extents = boxes.project(mesh.box[:, None], self.view)
+        slots = boxes.overlapping(extents, *rect.limits)
+        roles, matrices = np.full(len(slots), SHOWN | SNAPS), np.eye(4)[None][slots]
+        return Contents(self.view, rect, slots, roles, matrices, extents[:, slots], slots, [mesh], self._chunk_extents)
