@@ -1,0 +1,1 @@
+"""Markers, dimensions, labels and overlays."""

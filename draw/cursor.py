@@ -1,0 +1,116 @@
+"""What follows the pointer. It is drawn in the window's cursor layer, so the scene is not redrawn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core import figures, units
+from ..core.hit import Hit
+from ..core.locks import Lock
+from ..core.reading import along
+from ..core.vectors import Array, Pixel, length
+from ..scene import settings
+from . import markers, theme
+from .canvas import Canvas
+from .dimensions import Drawing, Figure
+from .labels import Labels, Line, Run
+from .loupe import Loupe
+from .outline import Outline
+from .surface import Surface
+
+_PENDING = theme.opaque(settings.MEASUREMENT_COLOUR)
+
+
+@dataclass
+class Hover:
+    """What a click here would do. It holds for one view of one state of the scene."""
+
+    view_key: object
+    pixel: Pixel
+    hit: Hit | None = None
+    target: Array | None = None  # The point that would be placed: the hit's, or its projection on a lock.
+    figure: Figure | None = None
+    centre: Hit | None = None  # Of the rim under the pointer.
+    notes: list[str] = field(default_factory=list)
+    warning: str = ""
+    outline: Outline | None = None
+    loupe: Loupe | None = None
+
+
+def draw_placed(canvas: Canvas, points: Array) -> None:
+    canvas.lines(along(points), _PENDING)
+    canvas.dots(points, _PENDING, 6.0)
+
+
+def _draw_lock(canvas: Canvas, lock: Lock, origin: Array) -> None:
+    view = canvas.surface.view
+    reach = 20 * (view.width + view.height) * view.pixel_width(view.project(origin)[2])
+    for axis in lock.free_axes:
+        step = lock.frame[axis] * reach
+        canvas.lines(np.array([[origin, origin + step], [origin, origin - step]]), theme.axis(axis), 1.5)
+
+
+def _axis_parts(canvas: Canvas, ends: Array, style: units.Style) -> Line:
+    line = []
+    steps = figures.axis_steps(*ends)
+    for axis, part in enumerate(np.abs(ends[1] - ends[0]).tolist()):
+        if 0 < part < length(ends[1] - ends[0]) * 0.9999:
+            canvas.lines(steps[axis, None], theme.opaque(theme.axis(axis), 0.9), 1.0, dash=7.0)
+        text = units.text(part, "LENGTH", style._replace(second_unit="NONE"))
+        line += [Run(f"{'   ' if axis else ''}{'XYZ'[axis]} ", theme.axis(axis)), Run(text)]
+    return line
+
+
+def _caption(hit: Hit, style: units.Style) -> Line:
+    line = [Run(f"{hit.object_name}  ")] if hit.object_name else []
+    line.append(Run(markers.NAMES[hit.kind], theme.label_text(0.6)))
+    if hit.kind == "EDGE":
+        start, end = hit.body.world(hit.vertices)
+        line.append(Run(f"  {units.text(float(length(end - start)), 'LENGTH', style)}"))
+    return line
+
+
+def draw(surface: Surface, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
+    view, canvas, labels = surface.view, Canvas(surface), Labels(surface)
+    is_current = hover.view_key == view.key[:4]  # While the user navigates, only the pending figure stays true.
+    hit, lines = hover.hit if is_current else None, []
+    if hover.outline and is_current:
+        hover.outline.draw(surface)
+    if hit:
+        markers.light(canvas, hit)
+        lines.append(_caption(hit, style))
+    if lock and len(placed):
+        _draw_lock(canvas, lock, placed[-1])
+    if hover.figure and hover.figure.kind == "DISTANCE":
+        lines.append(_axis_parts(canvas, hover.figure.points, style))
+    canvas.draw()
+    drawing = Drawing([hover.figure] if hover.figure else [], style)
+    if hover.figure:
+        drawing.paint(canvas)
+    elif len(placed) and hover.target is not None:
+        draw_placed(canvas, np.array([placed[-1], hover.target]))
+    if hit and hover.target is not None and lock:
+        canvas.lines(np.array([[hit.location, hover.target]]), theme.MARKER, 1.0, dash=5.0)
+    canvas.draw()
+    if is_current:
+        _draw_at_pointer(canvas, labels, hover, lines)
+    drawing.label(view, labels)
+    labels.draw()
+
+
+def _draw_at_pointer(canvas: Canvas, labels: Labels, hover: Hover, lines: list[Line]) -> None:
+    surface, (x, y) = canvas.surface, hover.pixel
+    for hit, size, alpha in ((hover.centre, 0.6, 0.7), (hover.hit, 1.0, 1.0)):
+        if hit:
+            markers.mark(canvas, tuple(surface.view.project(hit.location)[:2]), hit.kind, (1, 1, 1, alpha), size)
+    canvas.draw()
+    clear = 16 * surface.scale
+    labels.layout.reserve((x - clear, y - clear, x + clear, y + clear))
+    if hover.loupe:
+        hover.loupe.draw(surface, hover.pixel)
+    lines += [[Run(note, theme.label_text(0.6))] for note in hover.notes]
+    lines += [[Run(hover.warning, theme.WARNING)]] if hover.warning else []
+    if lines:
+        labels.add_beside(x, y, lines, theme.label_text(0.15), clear + 2)

@@ -1,0 +1,48 @@
+"""The measuring grid, computed per pixel on one quad."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from mathutils import Matrix
+
+from ..core import grid, units
+from ..core.grid import Frame
+from ..snap import device
+from . import theme
+from .surface import Surface, draw
+
+_LIGHT, _DARK = (1.0, 1.0, 1.0, 0.42), (0.0, 0.0, 0.0, 0.8)
+
+
+def draw_grid(surface: Surface, frame: Frame, style: units.Style, as_dots: bool, backdrop: theme.Colour) -> None:
+    view = surface.view
+    levels = grid.levels(view, frame, style, surface.scale)
+    # From a crossing near the viewer, so that float32 is enough however far out the view is.
+    origin = grid.nearest_crossing(frame, view.eye, levels.steps[2])
+    x, y, depth, w = view.to_screen @ np.vstack([np.column_stack([frame.u, frame.v, origin]), (0, 0, 1)])
+    to_clip = np.array([x * 2 / view.width - w, y * 2 / view.height - w, w])
+    if abs(np.linalg.det(to_clip)) < 1e-4 * np.prod(np.linalg.norm(view.projection_matrix[:2, :2], axis=1)) * (
+        view.near if view.is_perspective else 1.0
+    ):
+        return  # Seen edge on.
+    from_screen = np.linalg.inv(to_clip)
+    lift, noise = 2 * surface.scale * view.pixel_width(1.0), 4e-7 * np.abs(view.eye).max()
+    (*_, z_scale, z_shift), one = view.projection_matrix[2], np.array([0, 0, 1.0])
+    if view.is_perspective:
+        height = max(abs(float((view.eye - origin) @ frame.normal)), 1e-9)
+        z = z_shift * from_screen[2] * (1 + lift + min(noise / height, 0.1)) - z_scale * one
+    else:
+        z = z_shift * one - z_scale * (depth @ from_screen - (lift + noise) * one)
+    matrix: Any = np.zeros((4, 4))
+    matrix[:, :3] = *from_screen, z - 4e-7 * one
+    with device.state("ALPHA", "LESS_EQUAL" if surface.has_depth else "NONE"):
+        shader = surface.program(
+            "grid",
+            from_screen=Matrix(matrix),
+            steps=(*levels.steps, min(levels.growth * 2, 1.0)),
+            paint=_DARK if theme.is_light(backdrop) else _LIGHT,
+            look=(surface.scale, float(as_dots)),
+        )
+        draw(shader, 6, 1)

@@ -1,0 +1,59 @@
+"""A shape for each kind of snap, and the light on the held element."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core import circles
+from ..core.hit import Hit
+from ..core.reading import along, around
+from ..core.vectors import NEXT, Array, Pixel
+from . import theme
+from .canvas import Canvas
+from .theme import Colour
+
+_SIZE = 6.0
+
+
+def ring(radius: float, corners: int = 20, turn: float = 0.0) -> Array:
+    angles = turn + np.arange(corners) * 2 * np.pi / corners
+    return around(np.stack([np.cos(angles), np.sin(angles)], 1) * radius)
+
+
+def _plus(reach: float) -> Array:
+    return np.array([[(-1, 0), (1, 0)], [(0, -1), (0, 1)]]) * reach
+
+
+_DOT = np.zeros((1, 2, 2))
+SHAPES = {
+    "VERTEX": ring(1.3, 4, np.pi / 4),
+    "EDGE": around(np.array([(-1, -1), (1, 1), (-1, 1), (1, -1)]) * 0.9),
+    "FACE": ring(0.95),
+    "MIDPOINT": ring(1.35, 3, np.pi / 2),
+    "FACE_CENTER": np.concatenate([ring(1.1), ring(0.2, 6)]),
+    "CIRCLE_CENTER": np.concatenate([ring(1.0), _plus(1.6)]),
+    "ORIGIN": np.concatenate([ring(1.35, 4), _DOT]),
+    "SECTION": np.concatenate([along(np.array([(-1, -1), (1, 1.0)])), along(np.array([(-1, 1), (1, -1.0)]))]),
+    "GRID": _plus(1.2),
+    "FREE": ring(0.25, 6),
+}
+NAMES = {kind: kind.replace("_", " ").title() for kind in SHAPES}
+
+
+def mark(canvas: Canvas, pixel: Pixel, kind: str, colour: Colour = theme.MARKER, size: float = 1.0) -> None:
+    canvas.strokes(SHAPES[kind] * (_SIZE * size * canvas.surface.scale) + pixel, colour, 1.6)
+
+
+def light(canvas: Canvas, hit: Hit) -> None:
+    body, colour = hit.body, theme.held()
+    if hit.kind in ("EDGE", "MIDPOINT"):
+        canvas.lines(body.world(hit.vertices)[None], colour, 2.5)
+    elif hit.kind in ("FACE", "FACE_CENTER"):
+        triangles = body.mesh.face_triangles(hit.index)
+        corners, real = body.world(body.mesh.triangles[triangles]), body.mesh.real_sides(triangles)
+        canvas.fill(corners, theme.opaque(colour, 0.16))
+        canvas.lines(np.stack([corners[real], corners.take(NEXT, 1)[real]], 1), theme.opaque(colour, 0.6), 1.0)
+    elif hit.kind == "CIRCLE_CENTER" and (circle := circles.circle_at(hit, sharp_only=True)):
+        canvas.lines(body.world(body.mesh.edges[circle.edges]), colour, 2.0)
+    elif hit.kind == "VERTEX":
+        canvas.dots(hit.location[None], colour, 5.0)

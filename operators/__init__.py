@@ -1,0 +1,18 @@
+"""The modal tool and the commands: events in, calls out."""
+
+from __future__ import annotations
+
+import bpy
+
+from . import commands, exports, measure, session
+
+_register, _unregister = bpy.utils.register_classes_factory((*measure.CLASSES, *commands.CLASSES, *exports.CLASSES))
+
+
+def register() -> None:
+    _register()
+
+
+def unregister() -> None:
+    session.end()
+    _unregister()

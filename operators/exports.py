@@ -1,0 +1,93 @@
+"""Commands that write files."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, IntProperty, StringProperty
+from bpy_extras.io_utils import ExportHelper
+
+from ..core import png, table
+from ..core.view import View
+from ..draw import picture
+from ..scene import files, inventory, ledger, settings, viewports
+from .commands import NeedsMeasurements
+
+_DIALECTS = {"COMMA": (",", "."), "SEMICOLON": (";", ",")}
+
+
+def _save(operator: Any, content: bytes) -> set[Any]:
+    if not operator.filepath:
+        operator.report({"ERROR"}, "Choose a file to write")
+        return {"CANCELLED"}
+    path = bpy.path.abspath(operator.filepath)
+    try:
+        files.write_whole(path, content)
+    except (OSError, ValueError) as error:
+        operator.report({"ERROR"}, f'Cannot write "{path}": {getattr(error, "strerror", None) or error}')
+        return {"CANCELLED"}
+    operator.report({"INFO"}, f'Saved "{path}"')
+    return {"FINISHED"}
+
+
+class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, bpy.types.Operator, ExportHelper):  # pyright: ignore
+    """Save all measurements as a table for spreadsheets"""
+
+    bl_idname = "view3d.snap_measure_export_csv"
+    bl_label = "Export CSV"
+
+    filename_ext = ".csv"
+    filter_glob: StringProperty(default="*.csv", options={"HIDDEN"})
+    dialect: EnumProperty(
+        name="Numbers",
+        description="How your spreadsheet writes numbers",
+        items=[
+            ("COMMA", "Decimal Point", "1.5, with commas between columns"),
+            ("SEMICOLON", "Decimal Comma", "1,5, with semicolons between columns"),
+        ],
+    )
+
+    def execute(self, context: Any) -> set[Any]:
+        text = table.write(ledger.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect])
+        # Without the byte order mark, Excel reads the file in a legacy code page.
+        return _save(self, text.encode("utf-8-sig", errors="replace"))
+
+
+class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # pyright: ignore
+    """Save a picture of the view with its measurements and overlays"""
+
+    bl_idname = "view3d.snap_measure_export_image"
+    bl_label = "Export Image"
+
+    filename_ext = ".png"
+    filter_glob: StringProperty(default="*.png", options={"HIDDEN"})
+    width: IntProperty(name="Width", description="The image's width", subtype="PIXEL", default=1920, min=16, max=8192)
+    height: IntProperty(
+        name="Height", description="The image's height", subtype="PIXEL", default=1080, min=16, max=8192
+    )
+
+    def execute(self, context: Any) -> set[Any]:
+        pane = None if bpy.app.background else viewports.main_pane(context)
+        if pane is None and (context.scene.camera is None or context.scene.camera.type != "CAMERA"):
+            self.report({"ERROR"}, "There is no 3D viewport, and the scene has no camera")
+            return {"CANCELLED"}
+        try:
+            pixels = self._render(context, pane)
+        except RuntimeError as error:
+            self.report({"ERROR"}, f"Cannot draw the image: {error}")
+            return {"CANCELLED"}
+        finally:
+            inventory.release_unless_held()
+        return _save(self, png.encode(pixels))
+
+    def _render(self, context: Any, pane: viewports.Pane | None) -> Any:
+        if pane is None:
+            view = viewports.scene_camera(context, self.width, self.height)
+            return picture.render(context, view, max(min(self.width / 1600, self.height / 900), 1.0))
+        seen = View(*viewports.camera_of(pane.region))
+        scale = viewports.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
+        return picture.render(context, picture.fitted(seen, self.width, self.height), scale, pane.space, pane.region)
+
+
+CLASSES = (VIEW3D_OT_snap_measure_export_csv, VIEW3D_OT_snap_measure_export_image)

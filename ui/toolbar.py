@@ -1,0 +1,45 @@
+"""The toolbar tool, beside Blender's own Measure."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..operators.measure import TOOL_ID, VIEW3D_OT_snap_measure
+
+_START = {"properties": [("from_toolbar", True)]}
+
+
+class ObjectModeTool(bpy.types.WorkSpaceTool):
+    bl_space_type = "VIEW_3D"
+    bl_context_mode = "OBJECT"
+    bl_idname = TOOL_ID
+    bl_label = "Snap Measure"
+    bl_description = "Measure with the pointer snapping to the visible vertices, edges and faces"
+    bl_icon = str(Path(__file__).with_name("tool_icon"))  # Blender adds .dat; tools/icon.py writes it.
+    bl_keymap = (
+        (VIEW3D_OT_snap_measure.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, _START),
+        (VIEW3D_OT_snap_measure.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS"}, _START),
+    )
+
+    @staticmethod
+    def draw_settings(context: Any, layout: Any, _tool: Any) -> None:
+        layout.prop(context.scene.snap_measure, "kind", text="")
+        if context.region.type == "TOOL_HEADER":
+            layout.popover("VIEW3D_PT_snap_measure_snapping")
+
+
+class EditModeTool(ObjectModeTool):
+    bl_context_mode = "EDIT_MESH"
+
+
+def register() -> None:
+    for tool in (ObjectModeTool, EditModeTool):
+        bpy.utils.register_tool(tool, after={"builtin.measure"})
+
+
+def unregister() -> None:
+    for tool in (EditModeTool, ObjectModeTool):
+        bpy.utils.unregister_tool(tool)
