@@ -1,0 +1,1 @@
+"""Build, demo, test and benchmark commands. Standard library only, so any Python starts them."""

@@ -1,0 +1,1 @@
+"""Scripts and helpers that run inside Blender."""

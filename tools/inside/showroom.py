@@ -1,0 +1,80 @@
+"""The demo's scene: a corner of a workshop, with a flange on a plinth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import bmesh
+import bpy
+from mathutils import Matrix, Vector
+
+FLANGE = Vector((0.9, -0.5, 0.7))  # The middle of its underside.
+BOLT_CIRCLE = 0.38
+VIEW = {"at": (-0.05, 0.0, 1.1), "distance": 11.0, "tilt": 69, "turn": 33}
+
+
+def _add(name: str, shape: Any, colour: Sequence[float]) -> Any:
+    mesh = bpy.data.meshes.new(name)
+    bmesh.ops.recalc_face_normals(shape, faces=shape.faces)
+    shape.to_mesh(mesh)
+    shape.free()
+    material: Any = bpy.data.materials.new(name)
+    material.diffuse_color, material.roughness = (*colour, 1), 0.7
+    mesh.materials.append(material)
+    added = bpy.data.objects.new(name, mesh)
+    bpy.context.scene.collection.objects.link(added)  # pyright: ignore[reportOptionalMemberAccess]
+    return added
+
+
+def _boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> Any:
+    shape = bmesh.new()
+    for low, high in corners:
+        centre, size = (Vector(low) + Vector(high)) / 2, Vector(high) - Vector(low)
+        bmesh.ops.create_cube(shape, size=1, matrix=Matrix.LocRotScale(centre, None, size))
+    return shape
+
+
+def _rods(*rods: tuple[float, float, float, float, float]) -> Any:
+    """Each: x, y, radius, bottom, top."""
+    shape = bmesh.new()
+    for x, y, radius, bottom, top in rods:
+        place = Matrix.Translation((x, y, (bottom + top) / 2))
+        bmesh.ops.create_cone(
+            shape, cap_ends=True, segments=48, radius1=radius, radius2=radius, depth=top - bottom, matrix=place
+        )
+    return shape
+
+
+def _combine(target: Any, operation: str, shape: Any) -> None:
+    tool = _add("Tool", shape, (0, 0, 0))
+    modifier = target.modifiers.new("Boolean", "BOOLEAN")
+    modifier.object, modifier.operation = tool, operation
+    result, name = target.evaluated_get(bpy.context.evaluated_depsgraph_get()), target.data.name
+    old, target.data = target.data, bpy.data.meshes.new_from_object(result)
+    target.modifiers.clear()
+    bpy.data.batch_remove([old, tool.data.materials[0], tool.data, tool])
+    target.data.name = name
+
+
+def build() -> None:
+    bpy.data.batch_remove([each for each in bpy.data.objects if each.name in ("Cube", "Light", "Camera")])
+    _add("Floor", _boxes(((-2.4, -1.8, -0.15), (2.4, 1.8, 0))), (0.42, 0.3, 0.2))
+    walls = _add("Walls", _boxes(((-2.4, -1.8, 0), (2.4, 1.8, 2.6))), (0.78, 0.77, 0.73))
+    _combine(walls, "DIFFERENCE", _boxes(((-2.2, -2, -1), (3, 1.6, 3))))
+    _combine(walls, "DIFFERENCE", _boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, -1), (-2.1, -0.4, 2.05))))
+    posts = [((-0.7, y, 0), (-0.56, y + 0.14, 2.2)) for y in (0.1, 1.46)]
+    _add("Loft", _boxes(((-2.2, 0.1, 2.2), (-0.56, 1.6, 2.32)), *posts), (0.6, 0.42, 0.24))
+    _add("Plinth", _boxes(((0.25, -1.15, 0), (1.55, 0.15, FLANGE.z))), (0.12, 0.2, 0.26))
+    flange = _add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
+    _combine(flange, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
+    bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
+    _combine(flange, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
+    flange.location = FLANGE
+
+
+def dress(space: Any) -> None:
+    space.shading.show_cavity, space.shading.cavity_type = True, "BOTH"
+    overlay = space.overlay
+    overlay.show_cursor = overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = False

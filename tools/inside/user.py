@@ -1,0 +1,150 @@
+"""A simulated user. Each action is a generator that yields to Blender's main loop."""
+
+from __future__ import annotations
+
+import os
+import struct
+import sys
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy_extras import view3d_utils
+from mathutils import Euler, Vector
+
+from .setup import module
+
+Steps = Iterator[Any]
+
+
+def play(steps: Steps) -> None:
+    """Advance by one step for each turn of the main loop, then quit as a user would."""
+
+    def tick() -> float | None:
+        try:
+            next(steps)
+        except StopIteration:
+            bpy.context.preferences.view.use_save_prompt = False  # pyright: ignore[reportOptionalMemberAccess]
+            with bpy.context.temp_override(window=User(Path()).window):
+                bpy.ops.wm.quit_blender()
+            return None
+        except BaseException:
+            traceback.print_exc()
+            sys.stdout.flush()
+            os._exit(1)
+        return 0.0
+
+    bpy.app.timers.register(tick, first_interval=0.3, persistent=True)
+
+
+class User:
+    """Positions are pixels of the window."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.window_number = 0
+        self.at = (400, 400)
+
+    @property
+    def window(self) -> Any:
+        return bpy.context.window_manager.windows[self.window_number]  # pyright: ignore[reportOptionalMemberAccess]
+
+    @property
+    def area(self) -> Any:
+        viewports = [area for area in self.window.screen.areas if area.type == "VIEW_3D"]
+        return max(viewports, key=lambda area: area.width * area.height)
+
+    @property
+    def space(self) -> Any:
+        return self.area.spaces.active
+
+    def regions(self, kind: str = "WINDOW") -> list[Any]:
+        return [region for region in self.area.regions if region.type == kind]
+
+    @property
+    def region(self) -> Any:
+        return self.regions()[-1]
+
+    def inside(self) -> Any:
+        return bpy.context.temp_override(window=self.window, area=self.area, region=self.region)
+
+    def pixel(self, point: Any, dx: int = 0, dy: int = 0, region: Any = None) -> tuple[int, int]:
+        region = region or self.region
+        x, y = view3d_utils.location_3d_to_region_2d(region, region.data, Vector(point))  # pyright: ignore
+        return round(region.x + x) + dx, round(region.y + y) + dy
+
+    def wait(self, turns: int = 2) -> Steps:
+        yield from range(turns)
+
+    def look(self, at: Any, distance: float, tilt: float = 63, turn: float = 46, ortho: bool = False) -> Steps:
+        view = self.region.data
+        view.view_location, view.view_distance, view.view_perspective = at, distance, "ORTHO" if ortho else "PERSP"
+        view.view_rotation = Euler(np.radians([tilt, 0, turn]).tolist()).to_quaternion()
+        yield from self.wait()
+
+    def send(self, kind: str, value: str, **modifiers: bool) -> None:
+        self.window.event_simulate(kind, value, x=self.at[0], y=self.at[1], **modifiers)
+
+    def move(self, to: tuple[int, int], **modifiers: bool) -> Steps:
+        self.at = (int(to[0]), int(to[1]))
+        self.send("MOUSEMOVE", "NOTHING", **modifiers)
+        yield from self.wait()
+
+    def key(self, kind: str, **modifiers: bool) -> Steps:
+        self.send(kind, "PRESS", **modifiers)
+        self.send(kind, "RELEASE", **modifiers)
+        yield from self.wait()
+
+    def click(self, at: tuple[int, int], **modifiers: bool) -> Steps:
+        yield from self.move(at, **modifiers)
+        yield from self.key("LEFTMOUSE", **modifiers)
+
+    def drag(self, start: tuple[int, int], end: tuple[int, int], button: str = "LEFTMOUSE", **modifiers: bool) -> Steps:
+        yield from self.move(start, **modifiers)
+        self.send(button, "PRESS", **modifiers)
+        yield
+        yield from self.move(((start[0] + end[0]) // 2, (start[1] + end[1]) // 2), **modifiers)
+        yield from self.move(end, **modifiers)
+        self.send(button, "RELEASE", **modifiers)
+        yield from self.wait()
+
+    def start(self) -> Steps:
+        """Press the shortcut over the viewport."""
+        yield from self.move((self.region.x + self.region.width // 3, self.region.y + self.region.height // 8))
+        yield from self.key("M", shift=True, alt=True)
+
+    def open_sidebar(self) -> Steps:
+        self.space.show_region_ui = True
+        yield from self.wait(3)
+        self.regions("UI")[0].active_panel_category = "Measure"
+        self.regions("UI")[0].tag_redraw()
+        yield from self.wait()
+
+    def screenshot(self, name: str = "") -> Any:
+        """(height, width, 3) bytes of the window, the bottom row first; saved as a PNG if named."""
+        virtual = self.folder / "Xvfb_screen0"
+        pixels = self._virtual_screen(virtual) if virtual.exists() else self._own_screenshot()
+        if name:
+            (self.folder / f"{name}.png").write_bytes(module("core.png").encode(pixels[::-1]))
+        return pixels
+
+    def _virtual_screen(self, path: Path) -> Any:
+        """Blender's own screenshot is black under Xvfb, whose screen is a file in XWD format."""
+        content = path.read_bytes()
+        header = struct.unpack(">25I", content[:100])
+        height, row_bytes, window = header[5], header[12], self.window
+        screen = np.frombuffer(content, np.uint8, height * row_bytes, header[0] + 12 * header[19])
+        screen = screen.reshape(height, -1, 4)[::-1, :, 2::-1]
+        return screen[window.y : window.y + window.height, window.x : window.x + window.width].copy()
+
+    def _own_screenshot(self) -> Any:
+        path = str(self.folder / "screen.png")
+        with self.inside():
+            bpy.ops.screen.screenshot(filepath=path)
+        image: Any = bpy.data.images.load(path)
+        pixels = np.array(image.pixels).reshape(image.size[1], image.size[0], 4)
+        bpy.data.images.remove(image)
+        return np.round(pixels[..., :3] * 255).astype(np.uint8)

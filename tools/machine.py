@@ -1,0 +1,109 @@
+"""What this machine has, and the cache that everything fetched goes into."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parent.parent
+
+
+class Unavailable(Exception):
+    """Something cannot be set up on this machine; the message says why."""
+
+
+def cache(*parts: str) -> Path:
+    base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "snap-measure"
+    root = Path(os.environ.get("SNAP_MEASURE_CACHE") or base).resolve()
+    root.mkdir(parents=True, exist_ok=True)
+    return root.joinpath(*parts)
+
+
+def run_quietly(command: Sequence[str | Path], purpose: str) -> str:
+    """Run a set-up step, showing its output only if it fails."""
+    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+    try:
+        done = subprocess.run(
+            list(map(str, command)), capture_output=True, text=True, errors="replace", env=environment, check=False
+        )
+    except OSError as error:
+        raise Unavailable(f"could not {purpose}: {error}") from error
+    if done.returncode:
+        raise Unavailable(f"could not {purpose}:\n{(done.stdout + done.stderr)[-1500:]}")
+    return done.stdout
+
+
+def is_debian_root() -> bool:
+    return sys.platform == "linux" and os.geteuid() == 0 and shutil.which("apt-get") is not None
+
+
+def need_packages(packages: Sequence[str]) -> None:
+    """Install the missing Debian packages. Other systems are left to bring their own."""
+    if not shutil.which("dpkg-query"):
+        return
+    query = ["dpkg-query", "-W", "-f=${Package} ${db:Status-Status}\n", *packages]
+    states = subprocess.run(query, capture_output=True, text=True, check=False).stdout.splitlines()
+    missing = [name for name in packages if f"{name} installed" not in states]
+    if not missing:
+        return
+    if not is_debian_root():
+        raise Unavailable(f"first run: sudo apt-get install {' '.join(missing)}")
+    print(f"Installing {' '.join(missing)}", flush=True)
+    run_quietly(["apt-get", "update"], "update the package lists")
+    run_quietly(["apt-get", "install", "-y", "--no-install-recommends", *missing], "install system packages")
+
+
+def find_python(version: str) -> Path:
+    """An interpreter of this minor version: the running one, on PATH, or under pyenv."""
+    if version == "{}.{}".format(*sys.version_info):
+        return Path(sys.executable)
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    found = sorted(pyenv.glob(f"versions/{version}.*/bin/python"), reverse=True)
+    found += [Path(path) for path in [shutil.which(f"python{version}")] if path]
+    for python in found:
+        if subprocess.run([python, "-c", "import venv"], capture_output=True, check=False).returncode == 0:
+            return python
+    raise Unavailable(f"Python {version} is not installed")
+
+
+def environment(name: str, python: Path, requirements: Sequence[str]) -> Path:
+    """The interpreter of a cached virtual environment that holds these requirements."""
+    folder = cache("venv", name)
+    interpreter = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    stamp, wanted = folder / "requirements.txt", "\n".join(requirements)
+    if not (interpreter.exists() and stamp.exists() and stamp.read_text() == wanted):
+        print(f"Setting up {name}", flush=True)
+        run_quietly([python, "-m", "venv", folder], f"create the {name} environment")
+        run_quietly([interpreter, "-m", "pip", "install", "--no-cache-dir", *requirements], f"install {name}")
+        stamp.write_text(wanted)
+    return interpreter
+
+
+def users_blender() -> Path | None:
+    named = os.environ.get("BLENDER")
+    found = shutil.which(named or "blender")
+    if named and not found:
+        raise Unavailable(f"$BLENDER is {named}, which is not a program")
+    return Path(found) if found else None
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def models_folder() -> list[Path]:
+    """The optional folder of .obj models that the accuracy tests also try."""
+    named = os.environ.get("SNAP_MEASURE_MODELS")
+    return [Path(named).resolve()] if named else []
+
+
+def scratch(name: str) -> Path:
+    """An empty folder in the cache. It stays after the run, to be looked at."""
+    folder = cache("runs", name)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    return folder

@@ -1,0 +1,42 @@
+"""Blender as a Python module, for runs without a window."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import machine
+
+TEST_REQUIREMENTS = ("pytest>=8,<10", "hypothesis>=6.100,<7")
+_LIBRARIES = ["libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-vulkan-drivers", "libxkbcommon0", "libxi6", "libsm6", "libxxf86vm1", "libxfixes3", "libxrender1"]
+
+
+@dataclass(frozen=True)
+class Wheel:
+    version: str
+    python: str
+    backend: str
+    extras: tuple[str, ...] = ()
+
+    def interpreter(self) -> Path:
+        python = machine.find_python(self.python)
+        machine.need_packages(_LIBRARIES)
+        requirements = [f"bpy=={self.version}.*", *self.extras, *TEST_REQUIREMENTS]
+        return machine.environment(f"bpy-{self.version}", python, requirements)
+
+
+WHEELS = {
+    "4.2": Wheel("4.2", "3.11", "OPENGL", ("numpy<2",)),
+    "5.2": Wheel("5.2", "3.13", "OPENGL"),
+    "5.3": Wheel("5.3", "3.13", "VULKAN"),
+}
+
+
+def first_available() -> Wheel:
+    """A wheel that this machine has the Python for, the current LTS if it can."""
+    for wheel in (WHEELS["5.2"], WHEELS["4.2"]):
+        with suppress(machine.Unavailable):
+            machine.find_python(wheel.python)
+            return wheel
+    raise machine.Unavailable("there is no Blender on PATH or in $BLENDER, and no Python 3.13 or 3.11 for its wheel")
