@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from . import fitting, surfaces
 from .hit import Body, Hit
-from .mesh import LINES, POINTS, Mesh
+from .mesh import LARGEST, LINES, POINTS, Mesh
 from .reading import Undefined
 from .vectors import Array, angle_between, components, cross, dot, length, spans, transform, unit
 
@@ -19,11 +19,12 @@ _MOST_TURN = np.radians(46)  # An octagon is a circle; a hexagon is not.
 _STRAIGHT = np.radians(0.1)
 _LEAST_ARC = np.radians(55)
 _MOST_VALENCE = 24
+_MOST_COMPARED = 500
 
 
 class Rims(NamedTuple):
     centres: Array  # In the mesh's own space.
-    normals: Array  # In the stretched space that the search ran in.
+    axes: Array  # Also there, and as long as one unit of `radii`.
     radii: Array
     first_edges: Array
     edges: Array  # Every edge on a rim, ascending,
@@ -122,7 +123,7 @@ def _rims(mesh: Mesh, stretch: Array, sharp: bool) -> Rims:
         matrix = _stretch_matrix(stretch)
         if matrix is None or len(mesh.edges) < 4:
             return _NO_RIMS
-        points = np.nan_to_num(mesh.positions.astype(np.float64), posinf=0, neginf=0) @ matrix.T
+        points = np.where(np.abs(mesh.positions) < LARGEST, mesh.positions, 0).astype(np.float64) @ matrix.T
         edges, stands_for = surfaces.distinct_edges(mesh)
         if sharp:
             edges = edges[surfaces.creases(mesh, points)[edges]]
@@ -135,9 +136,9 @@ def _rims(mesh: Mesh, stretch: Array, sharp: bool) -> Rims:
         number_of_edge = number_of_edge[stands_for]
         rim_edges = (number_of_edge >= 0).nonzero()[0]
         present, firsts = np.unique(number_of_edge[rim_edges], return_index=True)
-        centres = circles.centres[present] @ np.linalg.inv(matrix).T
+        centres, axes = np.array([circles.centres[present], circles.normals[present]]) @ np.linalg.inv(matrix).T
         numbers = present.searchsorted(number_of_edge[rim_edges])
-        return Rims(centres, circles.normals[present], circles.radii[present], rim_edges[firsts], rim_edges, numbers)
+        return Rims(centres, axes, circles.radii[present], rim_edges[firsts], rim_edges, numbers)
 
     kept: dict[bytes, Rims] = mesh.derived(("rims", sharp), dict)
     key = stretch.tobytes()
@@ -153,17 +154,33 @@ def is_worth_searching(mesh: Mesh) -> bool:
     return len(mesh.edges) >= 4 and not is_box and (mesh.size <= SEARCH_LIMIT or mesh.has_derived(("rims", True)))
 
 
-def rims_by_group(
-    meshes: Sequence[Mesh], numbers: Array, matrices: Array, slots: Array
-) -> Iterator[tuple[Array, Rims]]:
-    """The sharp rims of some bodies, once for all that have the same mesh and stretch."""
-    stretches = _stretches(matrices[slots])
-    keys = np.column_stack([numbers[slots], stretches.reshape(-1, 9)])
-    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+def centres_of(meshes: Sequence[Mesh], numbers: Array, matrices: Array) -> tuple[Array, Array, Array]:
+    """The world centres and axes of some bodies' sharp rims, and for each (body << 32) + an edge of the rim."""
+    centres, axes, keys = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty(0, int)]
+    stretches = _stretches(matrices)
+    shapes = np.column_stack([numbers, stretches.reshape(-1, 9)])
+    _, firsts, groups = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
     for group, first in enumerate(firsts.tolist()):
-        rims = _rims(meshes[numbers[slots[first]]], stretches[first], True)
-        if len(rims.radii):
-            yield slots[groups.ravel() == group], rims
+        rims, bodies = _rims(meshes[numbers[first]], stretches[first], True), (groups.ravel() == group).nonzero()[0]
+        linear = matrices[bodies, :3, :3].transpose(0, 2, 1)
+        centres.append((rims.centres @ linear + matrices[bodies, None, :3, 3]).reshape(-1, 3))
+        axes.append((rims.axes @ linear).reshape(-1, 3))
+        keys.append(((bodies[:, None] << 32) + rims.first_edges).ravel())
+    return np.concatenate(centres), unit(np.concatenate(axes)), np.concatenate(keys)
+
+
+def foremost(centres: Array, axes: Array, places: Array, reach: float) -> Array:
+    """Which centres have no nearer one on their axis close by on screen; `places` is their (x, y, depth).
+
+    Looking down a hole, both its ends are under the cursor. Taking one near and one far end would
+    give a hole spacing that looks right and is not.
+    """
+    if len(centres) > _MOST_COMPARED:
+        return np.ones(len(centres), bool)
+    offsets = centres[:, None] - centres
+    coaxial = length(cross(offsets, axes[:, None])) < 1e-3 * length(offsets)
+    close = length(places[:, None, :2] - places[:, :2]) < reach
+    return ~(coaxial & close & (places[:, None, 2] > places[:, 2])).any(1)
 
 
 def _circle_on(body: Body, edges: Array, sharp: bool) -> Circle | None:
@@ -172,10 +189,9 @@ def _circle_on(body: Body, edges: Array, sharp: bool) -> Circle | None:
     numbers = rims.numbers[np.isin(rims.edges, edges)]
     if not len(numbers) or (numbers != numbers[0]).any():
         return None  # No circle here, or two that cross.
-    number, unstretched = numbers[0], body.matrix[:3, :3] @ np.linalg.inv(np.linalg.cholesky(stretch).T)
-    across = unit(cross(rims.normals[number], np.eye(3)[np.abs(rims.normals[number]).argmin()]))
-    radius = float(rims.radii[number] * length(unstretched @ across))
-    centre, normal = transform(body.matrix, rims.centres[number]), unit(unstretched @ rims.normals[number])
+    number, linear = numbers[0], body.matrix[:3, :3]
+    radius = float(rims.radii[number] * length(linear @ rims.axes[number]))
+    centre, normal = transform(body.matrix, rims.centres[number]), unit(linear @ rims.axes[number])
     return Circle(centre, normal, radius, rims.edges[rims.numbers == number])
 
 

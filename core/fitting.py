@@ -18,7 +18,7 @@ class Circles(NamedTuple):
 def through(a: Array, b: Array, c: Array) -> Circles:
     """The circle through each three points; not finite where they are collinear."""
     u, v = a - b, c - b
-    normal = cross(v, u)
+    normal = cross(u, v)
     with np.errstate(invalid="ignore", divide="ignore"):
         offset = (
             cross(normal, dot(v, v)[..., None] * u - dot(u, u)[..., None] * v) / (2 * dot(normal, normal))[..., None]

@@ -12,17 +12,16 @@ import numpy as np
 
 from . import chunks
 from .chunks import Chunks
-from .vectors import Array
+from .vectors import Array, dot, triangle_normals, unit
 
 # An element's arity is its number of vertices.
 POINTS, LINES, TRIANGLES = ARITIES = (1, 2, 3)
 _SMALL = 1024  # Below this many elements, culling chunks costs more than drawing them all.
+LARGEST = 1e15  # A coordinate beyond it is as spoiled as NaN; Blender stores infinity as 3e38.
+_COUNTING = np.arange(_SMALL, dtype=np.int32)
+_NO_EDGES, _NO_TRIANGLES = np.empty((0, 2), np.int32), np.empty((0, 3), np.int32)
 
 T = TypeVar("T")
-
-
-def _none(*shape: int) -> Any:
-    return field(default_factory=lambda: np.empty(shape, np.int32))
 
 
 @dataclass(eq=False)
@@ -30,11 +29,11 @@ class Mesh:
     """Never changed once made, so anything derived from it may be kept with it."""
 
     positions: Array
-    edges: Array = _none(0, 2)
-    triangles: Array = _none(0, 3)
-    triangle_faces: Array = _none(0)  # Ascending.
-    triangle_sides: Array = _none(0)  # Bit k: the side from corner k to k + 1 is a real edge.
-    loose_edges: Array = _none(0)
+    edges: Array = field(default_factory=lambda: _NO_EDGES)
+    triangles: Array = field(default_factory=lambda: _NO_TRIANGLES)
+    triangle_faces: Array = field(default_factory=lambda: _COUNTING[:0])  # Ascending.
+    triangle_sides: Array = field(default_factory=lambda: _COUNTING[:0])  # Bit k: the side from corner k to k + 1 is a real edge.
+    loose_edges: Array = field(default_factory=lambda: _COUNTING[:0])
     hidden: dict[int, Array] = field(default_factory=dict)  # Masks, by arity.
     radii: Array | None = None  # Of a point cloud's spheres.
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
@@ -66,23 +65,40 @@ class Mesh:
         return f"{len(self.positions)}-{len(self.edges)}-{faces}-{checksum:08x}"
 
     @cached_property
+    def _plain_limits(self) -> tuple[list[float], list[float]] | None:
+        """The corners of a small mesh that shows all its elements. Scenes hold thousands, so they skip the rest."""
+        if not self.is_small or self.hidden or self.radii is not None or not len(self.positions):
+            return None
+        low, high = self.positions.min(0).tolist(), self.positions.max(0).tolist()
+        return (low, high) if sum(map(abs, low + high)) < LARGEST else None
+
+    def _limits(self) -> tuple[list[float], list[float]]:
+        order, pieces = self.chunks(POINTS)
+        if not len(order):
+            return [0.0] * 3, [0.0] * 3
+        if pieces is None:
+            shown = self.positions[order].astype(np.float64)
+            return (shown.min(0) - self._margin).tolist(), (shown.max(0) + self._margin).tolist()
+        return (pieces[:3] - pieces[3:]).min(1).tolist(), (pieces[:3] + pieces[3:]).max(1).tolist()
+
+    @cached_property
     def box(self) -> Array:
         """Centre and half size of everything shown."""
-        if self.is_small:
-            shown = self.positions[self.chunks(POINTS).order].astype(np.float64)
-            low, high = shown - self._margin, shown + self._margin
-        else:
-            pieces: Any = self.chunks(POINTS).boxes
-            low, high = (pieces[:3] - pieces[3:]).T, (pieces[:3] + pieces[3:]).T
-        if not len(low):
-            return np.zeros(6)
-        low, high = low.min(0), high.max(0)
-        return np.concatenate([low + high, high - low]) / 2
+        (a, b, c), (x, y, z) = self._plain_limits or self._limits()
+        return np.array([(x + a) / 2, (y + b) / 2, (z + c) / 2, (x - a) / 2, (y - b) / 2, (z - c) / 2])
 
     @cached_property
     def magnitude(self) -> float:
         """The largest coordinate, which sets the size of float32's steps."""
-        return float((np.abs(self.box[:3]) + self.box[3:]).max())
+        low, high = self._plain_limits or self._limits()
+        return max(map(abs, low + high))
+
+    @cached_property
+    def counts(self) -> dict[int, int]:
+        """Of the shown elements, by arity."""
+        if self._plain_limits:
+            return {POINTS: len(self.positions), LINES: len(self.edges), TRIANGLES: len(self.triangles)}
+        return {arity: len(self.chunks(arity).order) for arity in ARITIES}
 
     @cached_property
     def _margin(self) -> float:
@@ -90,7 +106,7 @@ class Mesh:
 
     @cached_property
     def _finite(self) -> Array | None:
-        finite = np.isfinite(self.positions)
+        finite = np.abs(self.positions) < LARGEST
         return None if finite.all() else finite.all(1)
 
     def elements(self, arity: int, indices: Array) -> Array:
@@ -126,7 +142,15 @@ class Mesh:
 
     def chunks(self, arity: int) -> Chunks:
         """The shown elements of one arity."""
+        if self._plain_limits:
+            return Chunks(_COUNTING[: self.counts[arity]], None)
         return self._derived.get(arity) or self.derived(arity, lambda: self._chunk(arity))
+
+    def ordered(self, arity: int) -> Array:
+        """The vertices of the shown elements, in chunk order."""
+        if self._plain_limits and arity != POINTS:
+            return self._table(arity)
+        return self.elements(arity, self.chunks(arity).order)
 
     def _table(self, arity: int) -> Array:
         return (self.positions, self.edges, self.triangles)[arity - 1]
@@ -160,6 +184,13 @@ class Mesh:
             return Mesh((sums / np.maximum(counts, 1)[:, None]).astype(np.float32), hidden=hidden)
 
         return self.derived("face centres", make)
+
+    @cached_property
+    def bend(self) -> float:
+        """The farthest that a face's centre lies off the plane of one of its triangles."""
+        corners = self.positions[self.triangles].astype(np.float64)
+        offsets = self.face_centres().positions[self.triangle_faces] - corners[:, 0]
+        return float(np.nan_to_num(np.abs(dot(unit(triangle_normals(corners)), offsets)), posinf=0).max(initial=0))
 
     def loose_part(self) -> Mesh:
         """The edges that no face uses."""

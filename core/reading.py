@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,18 +44,18 @@ KINDS = {
 }
 
 
-def _none(*shape: int) -> Any:
-    return field(default_factory=lambda: np.empty((0, *shape)))
+def _no_segments() -> Array:
+    return np.empty((0, 2, 3))
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     value: float
     label_at: Array
-    dimensions: Array = _none(2, 3)  # Lines with end ticks. The first is the value; others get their own labels.
-    lines: Array = _none(2, 3)
-    guides: Array = _none(2, 3)  # Thin, dashed.
-    fill: Array = _none(3, 3)
+    dimensions: Array = field(default_factory=_no_segments)  # With end ticks. The first is the value.
+    lines: Array = field(default_factory=_no_segments)
+    guides: Array = field(default_factory=_no_segments)  # Thin, dashed.
+    fill: Array = field(default_factory=lambda: np.empty((0, 3, 3)))
 
 
 def along(points: Array) -> Array:

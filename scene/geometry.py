@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ..core.curves import polylines
-from ..core.mesh import EMPTY, LINES, POINTS, TRIANGLES, Mesh
+from ..core.mesh import EMPTY, LARGEST, LINES, POINTS, TRIANGLES, Mesh
 from ..core.vectors import Array
 from . import notices
 from .work import work
@@ -65,9 +65,16 @@ def _read_hidden(data: Any, mesh: Mesh) -> None:
         flags = read_attribute(data, name, np.bool_)
         if flags is not None and flags.any():
             mesh.hidden[arity] = flags[mesh.triangle_faces] if arity == TRIANGLES else flags
-    if TRIANGLES in mesh.hidden and POINTS in mesh.hidden:
-        # Subdivision flags the new corners of a shown face when a neighbour's are hidden.
-        mesh.hidden[POINTS][mesh.triangles[~mesh.hidden[TRIANGLES]]] = False
+
+
+def _hide_with_faces(data: Any, mesh: Mesh) -> None:
+    """Modifiers flag the faces that they make of a hidden one, but not all their edges and vertices."""
+    sizes = np.bincount(mesh.triangle_faces) + 2
+    is_shown = np.repeat(np.bincount(mesh.triangle_faces, mesh.hidden[TRIANGLES]) == 0, sizes)
+    for arity, name, count in ((POINTS, ".corner_vert", len(mesh.positions)), (LINES, ".corner_edge", len(mesh.edges))):
+        corners: Any = read_attribute(data, name, np.int32)
+        hidden = mesh.hidden.setdefault(arity, np.zeros(count, bool))
+        hidden[corners[~is_shown]], hidden[corners[is_shown]] = True, False
 
 
 def _read_mesh(data: Any, name: str, honour_hiding: bool) -> Mesh:
@@ -127,6 +134,13 @@ def read_data(data: Any, name: str, honour_hiding: bool = False) -> Mesh:
     return _read_curves(data, name) if isinstance(data, bpy.types.Curves) else EMPTY
 
 
+def has_spoiled_positions(evaluated: Any) -> bool:
+    """After a NaN, Blender's bounds forget the vertices before it. Only small meshes are worth a look."""
+    data = evaluated.data
+    positions = read_attribute(data, "position", np.float32, 3) if 0 < len(data.vertices) <= 20_000 else None
+    return positions is not None and not (np.abs(positions) < LARGEST).all()
+
+
 def read_object(evaluated: Any) -> Mesh:
     """An evaluated object's own geometry, without its instances."""
     if evaluated.type not in GEOMETRY_TYPES:
@@ -135,6 +149,10 @@ def read_object(evaluated: Any) -> Mesh:
     if not editing and evaluated.type not in CURVE_TYPES:
         return read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT")
     try:
-        return read_data(evaluated.to_mesh(), evaluated.name, editing)
+        data = evaluated.to_mesh()
+        mesh = read_data(data, evaluated.name, editing)
+        if TRIANGLES in mesh.hidden and len(evaluated.modifiers):
+            _hide_with_faces(data, mesh)
+        return mesh
     finally:
         evaluated.to_mesh_clear()

@@ -4,25 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-import bpy
 import numpy as np
 
 from ..core.hit import Copy
-from ..core.mesh import Mesh
 from ..core.vectors import Array
-from . import geometry
-from .meshes import MeshCache
+from . import geometry, node_instances
+from .meshes import MeshCache, Source
 from .work import work
-
-
-class Source(NamedTuple):
-    """What an instance shows: a real object's geometry, read when first needed, or a mesh that nodes made."""
-
-    evaluated: Any
-    mesh: Mesh | None = None
-    display_type: str = "SOLID"
 
 
 @dataclass
@@ -53,57 +43,8 @@ class Family:
         return Copy(source, source_name, int(self.rows.searchsorted(row)), self.places)
 
 
-def _has_nodes(evaluated: Any) -> bool:
-    return any(modifier.type == "NODES" for modifier in evaluated.modifiers)
-
-
 def may_instance(evaluated: Any) -> bool:
-    return evaluated.is_instancer or _has_nodes(evaluated)
-
-
-def _compose(parent: Array, columns: Array) -> Array:
-    """parent × each matrix, on columns, rounded step by step as Blender's float32 product is."""
-    if np.array_equal(parent, np.eye(4)):
-        return columns
-    terms = [columns[:, :, k, None] * parent[:, k] for k in range(4)]
-    return (terms[0] + terms[1]) + (terms[2] + terms[3])
-
-
-def _is_plain(parts: Any) -> bool:
-    return not (parts.pointcloud or parts.curves)
-
-
-def _reference_source(owner: Any, reference: Any, meshes: MeshCache, depsgraph: Any) -> Source | None:
-    if isinstance(reference, bpy.types.Object):
-        plain = reference.type == "MESH" and not may_instance(reference) and not reference.original.hide_viewport
-        return Source(reference.original.evaluated_get(depsgraph), None, reference.display_type) if plain else None
-    if hasattr(reference, "instances_pointcloud") and _is_plain(reference) and not reference.instance_references():
-        return Source(owner, meshes.of_part(owner, reference.mesh)) if reference.mesh else None
-    return None
-
-
-def _read_in_bulk(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) -> Instances | None:
-    """Plain meshes that nodes instance, straight from their attributes. None if the scene has any other kind."""
-    found = Instances()
-    matrices, rows, sources = [found.matrices], [found.owners], [found.sources]
-    for row, owner in owners.items():
-        if owner.is_instancer or owner.type != "MESH" or not hasattr(owner, "evaluated_geometry"):
-            return None
-        parts = owner.evaluated_geometry()
-        references = [_reference_source(owner, each, meshes, depsgraph) for each in parts.instance_references()]
-        if not _is_plain(parts) or None in references:
-            return None
-        cloud = parts.instances_pointcloud()
-        if not references or not len(cloud.points):
-            continue
-        columns: Any = geometry.read_attribute(cloud, "instance_transform", np.float32, 16)
-        chosen: Any = geometry.read_attribute(cloud, ".reference_index", np.int32)
-        matrices.append(_compose(np.array(owner.matrix_world, np.float32), columns.reshape(-1, 4, 4)))
-        rows.append(np.full(len(chosen), row))
-        sources.append(chosen + len(found.source_list))
-        found.source_list += [source for source in references if source]
-    columns = np.concatenate(matrices)
-    return Instances(columns.transpose(0, 2, 1), np.concatenate(rows), np.concatenate(sources), found.source_list)
+    return evaluated.is_instancer or node_instances.has_nodes(evaluated)
 
 
 def _instance_source(instance: Any, meshes: MeshCache) -> Source | None:
@@ -112,13 +53,13 @@ def _instance_source(instance: Any, meshes: MeshCache) -> Source | None:
         return None
     if shown.type == real.type and shown.data == real.data and real != instance.parent:
         return Source(real, None, real.display_type)
-    if real.type in geometry.CURVE_TYPES and not _has_nodes(real):
+    if real.type in geometry.CURVE_TYPES and not node_instances.has_nodes(real):
         return None  # Curves, text and metaballs list their own surface again, as an instance.
-    return Source(real, meshes.of_part(real, shown.data), real.display_type)
+    return Source(real, meshes.of_part(real, shown.data.as_pointer(), shown.data), real.display_type)
 
 
 def _read_one_by_one(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) -> Instances:
-    """Blender offers no bulk way to learn what each instance shows."""
+    """For all but nodes, Blender offers no bulk way to learn what each instance shows."""
     rows = {owner: row for row, owner in owners.items()}
     groups: dict[Any, int] = {None: 0}
     group_owners, group_sources, source_list, members = [-1], [-1], [], []
@@ -145,4 +86,18 @@ def read(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) -> Instances
     if not owners:
         return Instances()
     work["instance reads"] += 1
-    return _read_in_bulk(depsgraph, owners, meshes) or _read_one_by_one(depsgraph, owners, meshes)
+    parts, others = [], {}
+    for row, owner in owners.items():
+        if (found := node_instances.read(depsgraph, owner, meshes)) is None:
+            others[row] = owner
+        else:
+            parts.append(Instances(found[0], np.full(len(found[0]), row), *found[1:]))
+    parts += [_read_one_by_one(depsgraph, others, meshes)] if others else []
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0, *(len(part.source_list) for part in parts)])
+    rows = np.concatenate([part.owners for part in parts])
+    order = np.argsort(rows, kind="stable")
+    matrices = np.concatenate([part.matrices for part in parts])[order]
+    sources = np.concatenate([part.sources + first for part, first in zip(parts, firsts, strict=False)])[order]
+    return Instances(matrices, rows[order], sources, [source for part in parts for source in part.source_list])

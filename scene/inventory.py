@@ -15,11 +15,12 @@ from ..core.hit import Body
 from ..core.mesh import EMPTY, Mesh
 from ..core.vectors import Array
 from . import changes, geometry, instances
-from .instances import Family, Source
-from .meshes import MeshCache
+from .instances import Family
+from .meshes import MeshCache, Source
 from .work import work
 
 _IDLE_SECONDS = 30.0
+_FEW_OBJECTS = 200  # Up to here, each object's bounds are checked one by one.
 _UNBOUNDED = np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3])
 
 
@@ -35,6 +36,8 @@ def _local_box(evaluated: Any) -> Array:
     # Only a mesh's bound_box is sure to hold what is drawn; a curve's ignores its bevel.
     if evaluated.type != "MESH":
         return _UNBOUNDED if evaluated.type in geometry.GEOMETRY_TYPES else np.zeros(6)
+    if geometry.has_spoiled_positions(evaluated):
+        return _UNBOUNDED
     return _local_boxes(np.array([evaluated.bound_box]))[:, 0]
 
 
@@ -91,7 +94,7 @@ class Inventory:
         special = [
             row for row, each in enumerate(objects) if each.type != "MESH" or each.modifiers or each.is_instancer
         ]
-        for row in special:
+        for row in range(count) if count <= _FEW_OBJECTS else special:
             local[:, row] = _local_box(objects[row])
         self._instancers = {row: objects[row] for row in special if instances.may_instance(objects[row])}
         self.matrices = columns.transpose(0, 2, 1)

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from ..core.mesh import Mesh
 from . import geometry
+
+
+class Source(NamedTuple):
+    """What a body shows: a real object's geometry, read when first needed, or a mesh that its nodes made."""
+
+    evaluated: Any
+    mesh: Mesh | None = None
+    display_type: str = "SOLID"
 
 
 class MeshCache:
@@ -20,11 +28,9 @@ class MeshCache:
         uid = evaluated.original.session_uid
         return self._kept(uid, None, lambda: self._shared(uid, evaluated))
 
-    def of_part(self, evaluated: Any, data: Any) -> Mesh:
-        """Geometry that an object's nodes make and instance."""
-        return self._kept(
-            evaluated.original.session_uid, data.as_pointer(), lambda: geometry.read_data(data, evaluated.name)
-        )
+    def of_part(self, evaluated: Any, key: Hashable, data: Any) -> Mesh:
+        """Geometry that an object's nodes make; the key tells it from the object's other parts."""
+        return self._kept(evaluated.original.session_uid, key, lambda: geometry.read_data(data, evaluated.name))
 
     def _kept(self, uid: int, key: Hashable, read: Callable[[], Mesh]) -> Mesh:
         parts = self._by_object.setdefault(uid, {})

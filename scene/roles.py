@@ -11,8 +11,8 @@ from ..core.view import Display, Plane
 from . import viewports
 from .inventory import Inventory
 
-SHOWN, SOLID, SNAPS = 1, 2, 4
-_OWN_GEOMETRY = 8  # An instancer may show only its instances.
+SHOWN, SOLID, SNAPS, IN_FRONT = 1, 2, 4, 8
+_OWN_GEOMETRY = 16  # An instancer may show only its instances.
 _BY_DISPLAY_TYPE = {"BOUNDS": 0, "WIRE": SHOWN | SNAPS}
 _EVERYTHING = SHOWN | SOLID | SNAPS
 
@@ -51,7 +51,7 @@ class Roles:
         roles = self.of_objects(self._inventory.owners[rows])
         own = np.where(roles & _OWN_GEOMETRY, _EVERYTHING, 0)
         shown_source = self._of_sources[np.maximum(self._inventory.sources[rows] - count, -1)]
-        return roles & np.where(rows < count, own, shown_source)
+        return roles & (np.where(rows < count, own, shown_source) | IN_FRONT)
 
     def _ask(self, evaluated: Any, space: Any) -> int:
         original = evaluated.original
@@ -65,7 +65,7 @@ class Roles:
             role &= ~SNAPS
         if evaluated.show_instancer_for_viewport or not evaluated.is_instancer:
             role |= _OWN_GEOMETRY
-        return role
+        return role | IN_FRONT if evaluated.show_in_front else role
 
 
 def roles_for(inventory: Inventory, display: Display, scope: Scope) -> Roles:

@@ -14,7 +14,7 @@ float strength(float cell_pixels)
   return 0.4 * smoothstep(4.0, 24.0, size) + 0.6 * smoothstep(30.0, 240.0, size);
 }
 
-float level(vec2 at, vec2 dx, vec2 dy, float spacing)
+float ink(vec2 at, vec2 dx, vec2 dy, float spacing)
 {
   vec2 per_pixel = max(sqrt(dx * dx + dy * dy), vec2(1e-30));
   vec2 away = at - spacing * floor(at / spacing + vec2(0.5));
@@ -32,6 +32,6 @@ void main()
   vec2 at = ground.xy / ground.z;
   vec2 dx = (dFdx(ground.xy) - at * dFdx(ground.z)) / ground.z;
   vec2 dy = (dFdy(ground.xy) - at * dFdy(ground.z)) / ground.z;
-  float amount = max(level(at, dx, dy, steps.x) * steps.w, max(level(at, dx, dy, steps.y), level(at, dx, dy, steps.z)));
+  float amount = max(ink(at, dx, dy, steps.x) * steps.w, max(ink(at, dx, dy, steps.y), ink(at, dx, dy, steps.z)));
   result = for_framebuffer(paint.rgb, ground.z > 0.0 ? paint.a * amount : 0.0);
 }

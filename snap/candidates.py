@@ -14,6 +14,7 @@ from .contents import Contents
 # Which of these points, with this much rounding noise and these rows spared, cannot be seen.
 Hides = Callable[[Array, Array, Array | None], Array]
 _GONE = complex(1e30, 0)
+_RAYS_BEFORE_SIEVE = 36
 
 
 class Candidates:
@@ -22,7 +23,13 @@ class Candidates:
     def __init__(self, pixels: Array, keys: Array) -> None:
         self.pixels = pixels
         self.keys = keys  # Equal for one element, in any tile.
+        self.sieve: Callable[[], Array] | None = None  # Tells, for all at once, which are clearly hidden.
         self._seen = np.zeros(len(pixels), bool)
+
+    def sift(self) -> None:
+        if self.sieve:
+            self.pixels[self.sieve()] = _GONE
+            self.sieve = None
 
     def nearest(self, cursor: complex, radius: float, skip: Sequence[int] = ()) -> tuple[float, int] | None:
         """The distance and number of the nearest visible candidate."""
@@ -39,6 +46,9 @@ class Candidates:
                 return None
             if self._seen[best]:
                 return distance, best
+            if batch > _RAYS_BEFORE_SIEVE and self.sieve:
+                self.sift()
+                return self.nearest(cursor, radius, skip)
             if batch == 1:
                 unknown = np.array([best])
             else:
@@ -47,7 +57,7 @@ class Candidates:
             hidden = self._hidden(unknown)
             self._seen[unknown] = ~hidden
             self.pixels[unknown[hidden]], distances[unknown[hidden]] = _GONE, np.inf
-            batch *= 8
+            batch *= 6
 
     def _hidden(self, numbers: Array) -> Array:
         raise NotImplementedError

@@ -72,7 +72,7 @@ class Contents:
 
     def pieces(self, arity: int, slots: Array) -> Pieces:
         """What the bodies in a mask of slots have inside the rectangle."""
-        counts = np.array([len(mesh.chunks(arity).order) for mesh in self.meshes], int)[self.mesh_numbers]
+        counts = np.array([mesh.counts[arity] for mesh in self.meshes], int)[self.mesh_numbers]
         small = np.array([mesh.is_small for mesh in self.meshes], bool)[self.mesh_numbers]
         slots = slots & (counts > 0)
         whole = (slots & small).nonzero()[0]

@@ -107,7 +107,6 @@ class Target:
         # Made anew each time: on OpenGL a framebuffer belongs to one window's context.
         framebuffer = _types.GPUFrameBuffer(depth_slot=self._depth, color_slots=self.colours)
         with framebuffer.bind(), state(depth_test="LESS_EQUAL", depth_write=True):
-            framebuffer.viewport_set(0, 0, *self.size)
             framebuffer.clear(color=tuple(clear), depth=1.0)
             yield framebuffer
 

@@ -70,6 +70,13 @@ class Occluders:
         hidden[behind] = True
         return hidden
 
+    def cover(self, points: Array) -> Array:
+        """Which points share their pixel with a triangle, in front of them or behind."""
+        view, depths = self._contents.view, self._contents.view.project(points)[:, 2]
+        far = self._pieces.extents[FAR].max(initial=view.near)
+        steps = np.maximum(far + 0.01 * abs(far) - depths, 0) / (depths if view.is_perspective else 1.0)
+        return self.hide(points + view.sight(points) * steps[:, None])
+
     def surface(self, pixel: Pixel, deepest: float) -> SurfacePoint | None:
         """The nearest triangle at a pixel, looking first no deeper than the prepass saw."""
         chosen = self._under(np.array([(*pixel, deepest)]))

@@ -35,7 +35,7 @@ class Page:
         self.elements: dict[int, Any] = {}
         firsts = []
         for arity in ARITIES:
-            firsts.append(np.cumsum([0, *(len(mesh.chunks(arity).order) for mesh in meshes)]))
+            firsts.append(np.cumsum([0, *(mesh.counts[arity] for mesh in meshes)]))
             self.elements[arity] = self._upload(_pack_elements(meshes, arity, first_vertices, firsts[-1]))
         for mesh, first_elements in zip(meshes, np.transpose(firsts).tolist(), strict=False):
             _residents[mesh] = Resident(self, first_elements)
@@ -55,36 +55,40 @@ _residents: WeakKeyDictionary[Mesh, Resident] = WeakKeyDictionary()
 _pages: WeakSet[Page] = WeakSet()
 
 
-def centre_of(mesh: Mesh) -> Array:
-    """Positions on the GPU are relative to this, which keeps meshes far from their origin precise."""
-    return mesh.derived("centre", lambda: mesh.box[:3].astype(mesh.positions.dtype))
+def centres_of(meshes: Sequence[Mesh]) -> Array:
+    """Positions on the GPU are relative to these, which keeps a mesh far from its origin precise."""
+    return np.array([mesh.box for mesh in meshes]).reshape(-1, 6)[:, :3].astype(np.float32)
+
+
+def _joined(parts: list[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _spread(values: Array, firsts: Array) -> Array:
+    """One value for each mesh, repeated for each of its rows."""
+    return values if len(values) == 1 else np.repeat(values, np.diff(firsts), 0)
 
 
 def _pack_positions(meshes: Sequence[Mesh], firsts: Array) -> Array:
     table = device.blank_table(firsts[-1], 4)
-    for mesh, start, end in zip(meshes, firsts, firsts[1:], strict=False):
-        if mesh.is_small:
-            table[start:end, :3] = mesh.positions - centre_of(mesh)
-        else:
-            for axis, centre in enumerate(centre_of(mesh)):
-                np.subtract(mesh.positions[:, axis], centre, out=table[start:end, axis], casting="unsafe")
+    positions, centres = _joined([mesh.positions for mesh in meshes]), _spread(centres_of(meshes), firsts)
+    for axis in range(3):  # Numpy is slow at rows of three numbers.
+        np.subtract(positions[:, axis], centres[:, axis], out=table[: firsts[-1], axis], casting="unsafe")
+    for mesh, start in zip(meshes, firsts.tolist(), strict=False):
         if mesh.radii is not None:
-            table[start:end, 3] = mesh.radii
+            table[start : start + len(mesh.radii), 3] = mesh.radii
     return table
 
 
 def _pack_elements(meshes: Sequence[Mesh], arity: int, first_vertices: Array, firsts: Array) -> Array:
     table = device.blank_table(firsts[-1], _CHANNELS[arity], np.int32)
-    for mesh, first_vertex, start, end in zip(meshes, first_vertices.tolist(), firsts, firsts[1:], strict=False):
-        order, rows = mesh.chunks(arity).order, table[start:end]
-        vertices = mesh.elements(arity, order)
-        if arity == TRIANGLES:
-            # Moved as 12-byte items: numpy is slow at rows of three numbers.
-            rows[:, :3].view("V12")[:] = vertices.view("V12")
-            rows += device.BIAS + first_vertex
-            rows[:, 3] = mesh.triangle_sides.take(order).astype(np.int32) + device.BIAS
-        else:
-            np.add(vertices, device.BIAS + first_vertex, out=rows)
+    rows, shifts = table[: firsts[-1]], _spread(first_vertices[:-1].astype(np.int32) + device.BIAS, firsts)
+    vertices = _joined([mesh.ordered(arity) for mesh in meshes])
+    for corner in range(arity):
+        np.add(vertices[:, corner], shifts, out=rows[:, corner])
+    if arity == TRIANGLES:
+        sides = _joined([mesh.triangle_sides.take(mesh.chunks(arity).order) for mesh in meshes])
+        np.add(sides, device.BIAS, out=rows[:, 3], dtype=np.int32)
     return table
 
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from ..core.hit import Hit
 from ..core.vectors import Pixel
 from .candidates import Candidates
 from .survey import Survey
-from .tile import SECTION_LINE, SHIFT, Tile
+from .tile import SECTION_LINE, SHIFT, Tile, tiles_at
 
 _POINT_KINDS = ("VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
-_MOST_TILES = 400
+_MOST_TILES = 1000
 _MOST_ALTERNATIVES = 6  # Of points, and of lines.
 # As fractions of the radius:
 _SURE_POINT = 1 / 3  # A point this near wins outright.
@@ -40,19 +41,20 @@ class Picker:
     def __init__(self, survey: Survey, radius: float) -> None:
         self.survey = survey
         self._size = self.tile_size(radius)
-        self._tiles: dict[tuple[int, int], Tile] = {}
+        self._tiles: dict[tuple[int, int], list[Tile]] = {}
 
     @staticmethod
     def tile_size(radius: float) -> int:
-        return 32 if radius <= 18 else 64 if radius <= 48 else 128
+        # Small tiles keep the worst move short, and most moves need only the one under the cursor.
+        return 16 if radius <= 14 else 32 if radius <= 32 else 64 if radius <= 96 else 128
 
-    def _tile(self, column: int, row: int) -> Tile:
-        tile = self._tiles.get((column, row))
-        if tile is None:
+    def _tiles_at(self, column: int, row: int) -> list[Tile]:
+        tiles = self._tiles.get((column, row))
+        if tiles is None:
             if len(self._tiles) >= _MOST_TILES:
                 del self._tiles[next(iter(self._tiles))]
-            tile = self._tiles[column, row] = Tile(self.survey, column, row, self._size)
-        return tile
+            tiles = self._tiles[column, row] = tiles_at(self.survey, column, row, self._size)
+        return tiles
 
     def _strips(self, at: float, radius: float, end: int) -> list[tuple[float, int]]:
         """The columns or rows within reach and on screen, each with its gap from the cursor."""
@@ -72,8 +74,8 @@ class Picker:
         for gap, column, row in sorted(tiles):
             if gap > radius:
                 break
-            for kind in kinds:
-                candidates = self._tile(column, row).candidates(kind)
+            for tile, kind in product(self._tiles_at(column, row), kinds):
+                candidates = tile.candidates(kind)
                 # Of two kinds at one place, the earlier wins.
                 reach = radius - 0.01 if best and kinds.index(kind) > kinds.index(best.kind) else radius + 0.001
                 if found := candidates.nearest(cursor, reach, skip.get(kind, ())):
@@ -90,7 +92,7 @@ class Picker:
         if not (0 <= pixel[0] <= view.width and 0 <= pixel[1] <= view.height):
             return None
         column, row = (pixel[0] - SHIFT.real) // self._size, (pixel[1] - SHIFT.imag) // self._size
-        return self._tile(int(column), int(row)).surface(pixel)
+        return next(filter(None, (tile.surface(pixel) for tile in self._tiles_at(int(column), int(row)))), None)
 
     def _face(self, pixel: Pixel, kinds: Collection[str]) -> Hit | None:
         found = self.surface(pixel) if "FACE" in kinds else None

@@ -40,7 +40,7 @@ def set_optional(setter: Any, name: str, value: Any) -> None:
 
 
 class Stage:
-    """Maps the rectangle onto the whole target. All matrix products are float64, so only small numbers reach the GPU."""
+    """Maps the rectangle onto the whole target. Matrix products are float64, so only small numbers reach the GPU."""
 
     def __init__(
         self, contents: Contents, tints: Array | None = None, zoom: float = 1.0, fit_depth: bool = True
@@ -63,7 +63,7 @@ class Stage:
         table[: len(planes)] = planes
         texels = table[_HEADER : _HEADER + 4 * count].reshape(count, 4, 4)
         rows = to_spot[:3] @ contents.matrices
-        centres = np.array([pages.centre_of(mesh) for mesh in contents.meshes], np.float64).reshape(-1, 3)
+        centres = pages.centres_of(contents.meshes)
         rows[:, :, 3] += np.einsum("nij,nj->ni", rows[:, :, :3], centres[contents.mesh_numbers])
         texels[:, :3] = rows
         if any(mesh.radii is not None for mesh in contents.meshes):

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from ..core import boxes, circles
 from ..core import hit as hits
 from ..core.hit import Hit
-from ..core.mesh import EMPTY, POINTS, TRIANGLES
-from ..core.vectors import Array, Pixel, barycentric, transform
-from ..scene.roles import SNAPS, SOLID
+from ..core.mesh import EMPTY, TRIANGLES
+from ..core.vectors import Array, Pixel, barycentric
+from ..scene.roles import IN_FRONT, SNAPS, SOLID
 from . import candidates, device, passes
 from .candidates import Candidates
 from .contents import Contents, Pieces, Rect
 from .occluders import Occluders
 from .passes import Pass
+from .prepass import Prepass
 from .stage import Stage
 from .survey import Survey
 
@@ -27,18 +28,25 @@ SHIFT = complex(0.137, 0.291)
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
 
 
-class Tile:
-    def __init__(self, survey: Survey, column: int, row: int, size: int) -> None:
-        self._survey, self._view, self._size = survey, survey.view, size
-        self._corner = complex(column * size, row * size) + SHIFT
-        # One texel more all round, for the neighbours of the outermost candidates.
-        self._rect = Rect(self._corner.real - 1, self._corner.imag - 1, size + 2, size + 2)
-        self._contents = survey.contents(self._rect)
-        self._candidates: dict[str, Candidates] = {}
+def tiles_at(survey: Survey, column: int, row: int, size: int) -> list[Tile]:
+    """One tile; or two, the first for the objects that are drawn in front."""
+    corner = complex(column * size, row * size) + SHIFT
+    # One texel more all round, for the neighbours of the outermost candidates.
+    contents = survey.contents(Rect(corner.real - 1, corner.imag - 1, size + 2, size + 2))
+    in_front = contents.roles & IN_FRONT != 0
+    if survey.view.display.xray or not in_front.any():
+        return [Tile(survey, contents)]
+    front = Tile(survey, contents.where(in_front), is_front=True)
+    return [front, Tile(survey, contents.where(~in_front), cover=front)]
 
-    @cached_property
-    def _stage(self) -> Stage:
-        return Stage(self._contents)
+
+class Tile:
+    def __init__(self, survey: Survey, contents: Contents, is_front: bool = False, cover: Tile | None = None) -> None:
+        self._survey, self._view, self._contents, self._rect = survey, survey.view, contents, contents.rect
+        self._is_front, self._cover = is_front, cover
+        self._corner, self._size = complex(self._rect.left + 1, self._rect.bottom + 1), self._rect.width - 2
+        self._candidates: dict[str, Candidates] = {}
+        self._stage = cache(partial(Stage, contents))
 
     @cached_property
     def _triangles(self) -> Pieces:
@@ -51,51 +59,44 @@ class Tile:
         return Occluders(self._contents, self._triangles, self._survey.shadows)
 
     @cached_property
-    def _clouds(self) -> Array:
-        contents = self._contents
-        is_cloud = np.array([mesh.radii is not None for mesh in contents.meshes], bool)
-        return is_cloud[contents.mesh_numbers] & (contents.roles & SOLID != 0)
-
-    @cached_property
-    def _deepest(self) -> Array:
-        """From the depth prepass: for each texel, the depth behind which all is surely hidden."""
-        layers = [(passes.SURFACE, self._triangles)]
-        if self._clouds.any():
-            layers.append((passes.SPHERES, self._contents.pieces(POINTS, self._clouds)))
-        layers = [(layer, pieces) for layer, pieces in layers if len(pieces.slots)]
-        if self._view.display.xray or not layers:
-            return np.full((self._size, self._size), np.inf)
-        draw_lists = [(layer, self._stage.draw_list(layer.arity, pieces)) for layer, pieces in layers]
-        texels = passes.render(self._stage, self._rect.width, draw_lists)
-        depth = np.where(texels[..., 3] == 0, np.inf, texels[..., 2])
-        depth = np.maximum(np.maximum(depth[:-2], depth[2:]), depth[1:-1])
-        depth = np.maximum(np.maximum(depth[:, :-2], depth[:, 2:]), depth[:, 1:-1])
-        return depth + 2 * self._view.pixel_width(depth) + 1e-5 * np.abs(depth)
+    def _prepass(self) -> Prepass:
+        return Prepass(self._contents, self._triangles, self._stage)
 
     def _hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
-        clipped = ~self._view.keeps(points, noise)
-        return clipped if self._view.display.xray else clipped | self._occluders.hide(points, spare)
+        hidden = ~self._view.keeps(points, noise)
+        if self._cover:
+            hidden |= self._cover._occluders.cover(points)
+        return hidden if self._view.display.xray else hidden | self._occluders.hide(points, spare)
 
     def _on_screen(self, pixels: Array) -> Array:
         x, y, view = pixels.real, pixels.imag, self._view
         return (x >= -0.5) & (y >= -0.5) & (x <= view.width + 0.5) & (y <= view.height + 0.5)
 
     def _drawn(
-        self, family: type[candidates.Drawn], layer: Pass, contents: Contents, make: Callable[[int, int, float], Hit]
+        self,
+        family: type[candidates.Drawn],
+        layer: Pass,
+        contents: Contents,
+        make: Callable[[int, int, float], Hit],
+        slack: float = 0.0,
     ) -> Candidates:
-        pieces = contents.pieces(layer.arity, contents.roles & SNAPS != 0)
-        if len(pieces.slots):
-            pieces = pieces.where(pieces.extents[boxes.NEAR] <= self._deepest.max())
+        """Run a coordinate pass. `slack` is how far behind the surface its candidates may rightly lie."""
+        pieces, prepass = contents.pieces(layer.arity, contents.roles & SNAPS != 0), self._prepass
+        if len(pieces.slots) and prepass.is_due:
+            pieces = pieces.where(pieces.extents[boxes.NEAR] <= prepass.deepest.max() + slack)
         if not len(pieces.slots):
             return candidates.NONE
-        stage = self._stage if contents is self._contents else Stage(contents)
+        stage = self._stage() if contents is self._contents else Stage(contents)
         draw_list = stage.draw_list(layer.arity, pieces)
-        texels = passes.render(stage, self._rect.width, [(layer, draw_list)])[1:-1, 1:-1]
-        texels = texels[(texels[..., 3] != 0) & (texels[..., 2] <= self._deepest)]
+        texels = passes.render(stage, self._rect.width, [(layer, draw_list)])[1:-1, 1:-1].reshape(-1, 4)
         pixels = texels.view(np.complex64)[:, 0].astype(complex) + (self._corner - (1 + 1j))
-        shown = self._on_screen(pixels)
-        slots, places = draw_list.identify(texels.view(np.int32)[shown, 3] - device.BIAS)
-        return family(contents, layer.arity, (pixels[shown], slots, places), self._hides, make)
+        filled = ((texels[:, 3] != 0) & self._on_screen(pixels)).nonzero()[0]
+        slots, places = draw_list.identify(texels.view(np.int32)[filled, 3] - device.BIAS)
+        found, depths = family(contents, layer.arity, (pixels[filled], slots, places), self._hides, make), texels[filled, 2]
+        found.sieve = lambda: depths > prepass.deepest.ravel()[filled] + slack
+        if prepass.is_due:
+            found.sift()
+        return found
 
     def _marks(self, places: Array, keys: Array, make: Callable[[int], Hit]) -> Candidates:
         """Of several (x, y, depth) in one texel the nearest stays, as in a pass."""
@@ -112,22 +113,34 @@ class Tile:
         left, bottom, right, top = self._rect.limits
         x, y, _ = survey.origins.T
         rows = ((x >= left) & (x <= right) & (y >= bottom) & (y <= top)).nonzero()[0]
-        rows = rows[survey.roles.of_objects(rows) & SNAPS != 0]
+        roles = survey.roles.of_objects(rows)
+        rows = rows[(roles & SNAPS != 0) & ((roles & IN_FRONT != 0) | (not self._is_front))]
         return self._marks(survey.origins[rows], rows, lambda row: hits.on_origin(survey.inventory.bare_body(row)))
 
     def _circle_centres(self) -> Candidates:
         contents, survey = self._contents, self._survey
         searched = np.array([circles.is_worth_searching(mesh) for mesh in contents.meshes], bool)
         slots = (searched[contents.mesh_numbers] & (contents.roles & SNAPS != 0)).nonzero()[0]
-        centres, keys = [np.empty((0, 3))], [np.empty(0, int)]
-        for group, rims in circles.rims_by_group(contents.meshes, contents.mesh_numbers, contents.matrices, slots):
-            centres += [transform(matrix, rims.centres) for matrix in contents.matrices[group]]
-            keys.append(((contents.rows[group, None] << 32) + rims.first_edges).ravel())
+        centres, axes, keys = circles.centres_of(contents.meshes, contents.mesh_numbers[slots], contents.matrices[slots])
+        keys = (contents.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
+        places = self._view.project(centres)
+        near = (np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2) < 2 * self._size).all(1).nonzero()[0]
+        near = near[circles.foremost(centres[near], axes[near], places[near], self._size)]
 
         def make(key: int) -> Hit:
             return circles.centre_hit(survey.body(key >> 32), key & 0xFFFFFFFF)
 
-        return self._marks(self._view.project(np.concatenate(centres)), np.concatenate(keys), make)
+        return self._marks(places[near], keys[near], make)
+
+    def _face_centres(self) -> Candidates:
+        solid, body = self._contents.where(self._contents.roles & SOLID != 0), self._survey.body
+        centres = solid.with_meshes([mesh.face_centres() if len(mesh.triangles) else EMPTY for mesh in solid.meshes])
+        bend = max((mesh.bend for mesh in solid.meshes), default=0) * np.abs(solid.matrices[:, :3, :3]).max(initial=0)
+
+        def make(row: int, face: int, _along: float) -> Hit:
+            return hits.on_face_centre(body(row), face)
+
+        return self._drawn(candidates.FaceCentres, passes.VERTICES, centres, make, 6 * bend)
 
     def _find(self, kind: str) -> Candidates:
         contents, body = self._contents, self._survey.body
@@ -138,16 +151,13 @@ class Tile:
             family, layer = (lines, passes.EDGES) if kind == "EDGE" else (points, passes.MIDPOINTS)
             return self._drawn(family, layer, contents, lambda row, i, t: hits.on_edge(body(row), i, t, kind))
         if kind == "FACE_CENTER":
-            centres = contents.with_meshes([m.face_centres() if len(m.triangles) else EMPTY for m in contents.meshes])
-            centres.roles = np.where(contents.roles & SOLID, contents.roles, 0)
-            family = candidates.FaceCentres
-            return self._drawn(family, passes.VERTICES, centres, lambda row, i, _: hits.on_face_centre(body(row), i))
-        if kind == "ORIGIN":
-            return self._origins()
+            return self._face_centres()
         if kind == "CIRCLE_CENTER":
             return self._circle_centres()
+        if kind == "ORIGIN":
+            return self._origins()
         section = self._survey.section
-        if section is None:
+        if section is None or self._is_front:
             return candidates.NONE
         if kind == SECTION_LINE:
             cut = self._survey.world_contents(self._rect, section.lines)
@@ -162,9 +172,10 @@ class Tile:
 
     def surface(self, pixel: Pixel) -> tuple[Hit, bool] | None:
         """The surface at a pixel of this tile, and whether it snaps."""
-        deepest = self._deepest.item(int(pixel[1] - self._corner.imag), int(pixel[0] - self._corner.real))
+        prepass, texel = self._prepass, (int(pixel[1] - self._corner.imag), int(pixel[0] - self._corner.real))
+        deepest = prepass.deepest.item(texel) if prepass.is_due else np.inf
         found = self._occluders.surface(pixel, deepest)
-        if found is None or (found.depth > deepest and self._clouds.any()):
+        if found is None or (found.depth > deepest and prepass.has_clouds):
             return None
         body = self._survey.body(self._contents.rows.item(found.slot))
         corners = body.world(body.mesh.triangles[found.triangle])

@@ -1,0 +1,104 @@
+"""What Geometry Nodes make, read in bulk from their attributes, in the Blenders that allow it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from ..core.vectors import Array
+from . import geometry
+from .meshes import MeshCache, Source
+
+_COMPONENTS = ("mesh", "curves", "pointcloud")  # In the order that Blender lists them.
+_OWN_COMPONENT = {"POINTCLOUD": "pointcloud", "CURVES": "curves"}
+
+
+class _UnsupportedError(Exception):
+    """Only the depsgraph's own list can tell these instances."""
+
+
+class _Group(NamedTuple):
+    source: Source
+    columns: Array  # Matrices, transposed, as Blender stores them.
+    paths: Array  # For each, its number at every level of nesting.
+
+
+def has_nodes(evaluated: Any) -> bool:
+    return any(modifier.type == "NODES" for modifier in evaluated.modifiers)
+
+
+def _compose(parents: Array, children: Array) -> Array:
+    """Each parent × each child, rounded step by step as Blender's float32 product is."""
+    if len(parents) == 1 and np.array_equal(parents[0], np.eye(4)):
+        return children
+    terms = [children[None, :, :, k, None] * parents[:, None, None, k] for k in range(4)]
+    return ((terms[0] + terms[1]) + (terms[2] + terms[3])).reshape(-1, 4, 4)
+
+
+class _Walk(NamedTuple):
+    depsgraph: Any
+    meshes: MeshCache
+
+    def made_by(self, maker: Any, columns: Array, paths: Array) -> Iterator[_Group]:
+        """Everything but the object's own geometry."""
+        if maker.is_instancer or not hasattr(maker, "evaluated_geometry") or paths.shape[1] > 8:
+            raise _UnsupportedError
+        if has_nodes(maker):
+            parts = maker.evaluated_geometry()
+            own = "curves" if maker.type in geometry.CURVE_TYPES and not parts.mesh else "mesh"
+            yield from self._parts(maker, parts, (), columns, paths, _OWN_COMPONENT.get(maker.type, own))
+
+    def _parts(
+        self, maker: Any, parts: Any, key: tuple[int, ...], columns: Array, paths: Array, own: str = ""
+    ) -> Iterator[_Group]:
+        for name in _COMPONENTS:
+            if name != own and (data := getattr(parts, name)):
+                mesh = self.meshes.of_part(maker, (*key, name), data)
+                yield _Group(Source(maker, mesh, maker.display_type), columns, paths)
+        references, cloud = parts.instance_references(), parts.instances_pointcloud()
+        if not references or not len(cloud.points):
+            return
+        transforms: Any = geometry.read_attribute(cloud, "instance_transform", np.float32, 16)
+        chosen: Any = geometry.read_attribute(cloud, ".reference_index", np.int32)
+        order = np.argsort(chosen, kind="stable")
+        bounds = chosen[order].searchsorted(np.arange(len(references) + 1))
+        for number, reference in enumerate(references):
+            members = order[bounds[number] : bounds[number + 1]]
+            if reference is None or not len(members):
+                continue
+            placed = _compose(columns, (transforms[members] if len(references) > 1 else transforms).reshape(-1, 4, 4))
+            deeper = np.column_stack([np.repeat(paths, len(members), 0), np.tile(members, len(paths))])
+            if isinstance(reference, bpy.types.Object):
+                yield from self._object(reference.original.evaluated_get(self.depsgraph), placed, deeper)
+            elif isinstance(reference, bpy.types.Collection):
+                raise _UnsupportedError
+            else:
+                yield from self._parts(maker, reference, (*key, number), placed, deeper)
+
+    def _object(self, real: Any, columns: Array, paths: Array) -> Iterator[_Group]:
+        if real.hide_viewport or real.type == "META":
+            raise _UnsupportedError
+        if real.type in geometry.GEOMETRY_TYPES:
+            yield _Group(Source(real, None, real.display_type), columns, paths)
+        yield from self.made_by(real, columns, paths)
+
+
+def read(depsgraph: Any, owner: Any, meshes: MeshCache) -> tuple[Array, Array, list[Source]] | None:
+    """World matrices, the number of each one's source, and the sources; None if it cannot be done this way."""
+    world = np.array(owner.matrix_world, np.float32).T[None]
+    try:
+        groups = list(_Walk(depsgraph, meshes).made_by(owner, world, np.empty((1, 0), int)))
+    except _UnsupportedError:
+        return None
+    columns = np.concatenate([world[:0], *(group.columns for group in groups)])
+    sources = np.repeat(np.arange(len(groups)), [len(group.columns) for group in groups])
+    if len(groups) > 1:
+        # Into the depsgraph's order, so that an instance has the same number in every Blender.
+        depth = max(group.paths.shape[1] for group in groups) + 1
+        paths = np.concatenate([np.pad(g.paths + 1, ((0, 0), (0, depth - g.paths.shape[1]))) for g in groups])
+        order = np.lexsort(paths.T[::-1])
+        columns, sources = columns[order], sources[order]
+    return columns.transpose(0, 2, 1), sources, [group.source for group in groups]
