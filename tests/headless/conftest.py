@@ -1,0 +1,51 @@
+"""Installs the zip named by SNAP_MEASURE_ZIP, and gives each test an empty scene and a GPU context."""
+
+import os
+
+import bpy
+import gpu
+import pytest
+
+from tools.inside import setup
+
+
+def pytest_configure():
+    setup.install(os.environ["SNAP_MEASURE_ZIP"])
+    backend = setup.with_gpu(gpu.platform.backend_type_get)
+    assert backend == os.environ.get("SNAP_MEASURE_BACKEND", backend)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    if pyfuncitem.get_closest_marker("reloads"):
+        return None
+    arguments = {name: pyfuncitem.funcargs[name] for name in pyfuncitem._fixtureinfo.argnames}
+    setup.with_gpu(lambda: pyfuncitem.obj(**arguments))
+    return True
+
+
+@pytest.fixture(autouse=True)
+def empty_scene(capfd):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    yield
+    output = capfd.readouterr()
+    assert "Traceback" not in output.out + output.err, output
+    assert not setup.module("scene.notices").posted()
+
+
+@pytest.fixture
+def api():
+    return setup.module("api")
+
+
+@pytest.fixture
+def notices():
+    """For tests that expect messages: a function that takes those posted so far."""
+    board = setup.module("scene.notices")
+
+    def take():
+        posted = board.posted()
+        board.dismiss()
+        return posted
+
+    return take
