@@ -99,10 +99,10 @@ class View:
         remap[1, [1, 3]] = self.height / height, (self.height - 2 * bottom - height) / height
         return View(self.view_matrix, remap @ self.projection_matrix, *size, self.display)
 
-    def homogeneous(self, points: Array) -> Array:
+    def homogeneous(self, points: Any) -> Array:
         return points @ self.to_screen[:, :3].T + self.to_screen[:, 3]
 
-    def project(self, points: Array) -> Array:
+    def project(self, points: Any) -> Array:
         """(x, y, depth). Pixels mean nothing for a point behind the eye."""
         screen = self.homogeneous(points)
         screen[..., :2] /= np.maximum(screen[..., 3:], 1e-30)

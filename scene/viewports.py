@@ -167,11 +167,10 @@ def frame(pane: Pane, centre: Any, radius: float) -> None:
         region_view.view_perspective = "PERSP"
     region_view.view_location = centre
     if radius:
-        # A viewport's lens is for a sensor 72 mm wide.
-        aspect = max(pane.region.width, pane.region.height) / min(pane.region.width, pane.region.height)
-        region_view.view_distance = max(
-            1.6 * radius * aspect * pane.space.lens / 36, radius + 1.5 * pane.space.clip_start
-        )
+        (left, bottom, right, top), width, height = uncovered(pane.area, pane.region), pane.region.width, pane.region.height
+        room = max(min(width / 2 - left, right - width / 2, height / 2 - bottom, top - height / 2), height / 8)
+        focal_pixels = max(width, height) * pane.space.lens / 72  # A viewport's lens is for a sensor 72 mm wide.
+        region_view.view_distance = radius * (1 + focal_pixels / room) + pane.space.clip_start
 
 
 def scene_camera(context: Any, width: int, height: int) -> View:

@@ -13,6 +13,7 @@ from ..core.hit import rounding_noise
 from ..core.mesh import Mesh
 from ..core.vectors import Array
 from ..core.view import View
+from ..scene.roles import SHOWN, SNAPS
 
 
 class Rect(NamedTuple):
@@ -51,6 +52,14 @@ class Contents:
     mesh_numbers: Array  # In `meshes`.
     meshes: list[Mesh]
     chunk_extents: dict[Any, Array]  # Shared by all rectangles of the view.
+
+    @staticmethod
+    def of_mesh(view: View, rect: Rect, mesh: Mesh, chunk_extents: dict[Any, Array]) -> Contents:
+        """A mesh in world space, as if it were the only body."""
+        extents = boxes.project(mesh.box[:, None], view)
+        slots = boxes.overlapping(extents, *rect.limits)
+        roles, matrices = np.full(len(slots), SHOWN | SNAPS), np.eye(4)[None][slots]
+        return Contents(view, rect, slots, roles, matrices, extents[:, slots], slots, [mesh], chunk_extents)
 
     def with_meshes(self, meshes: list[Mesh]) -> Contents:
         return replace(self, meshes=meshes)

@@ -9,7 +9,7 @@ import bpy
 from ..core.view import View
 from ..scene import inventory
 from ..scene.roles import Scope
-from . import device
+from . import device, passes
 from .patience import ENDLESS, Patience
 from .picker import Picker
 from .survey import Survey
@@ -25,6 +25,7 @@ def picker(view: View, scope: Scope, radius: float, patience: Patience = ENDLESS
     found = pickers.get(key)
     if found is None:
         device.require_context()
+        passes.warm_up()
         if len(pickers) >= _MOST_VIEWS:
             del pickers[next(iter(pickers))]
         found = pickers[key] = Picker(Survey(bodies, view, scope), radius)

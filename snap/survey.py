@@ -87,8 +87,4 @@ class Survey:
         return cache["section"][1]
 
     def world_contents(self, rect: Rect, mesh: Mesh) -> Contents:
-        """A mesh in world space, as if it were the only body."""
-        extents = boxes.project(mesh.box[:, None], self.view)
-        slots = boxes.overlapping(extents, *rect.limits)
-        roles, matrices = np.full(len(slots), SHOWN | SNAPS), np.eye(4)[None][slots]
-        return Contents(self.view, rect, slots, roles, matrices, extents[:, slots], slots, [mesh], self._chunk_extents)
+        return Contents.of_mesh(self.view, rect, mesh, self._chunk_extents)

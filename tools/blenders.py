@@ -40,7 +40,7 @@ class Windowed:
         command += ["--enable-event-simulate", "--python-exit-code", "1", "--python", script, "--", *arguments]
         if self.suite or (sys.platform == "linux" and shutil.which("xvfb-run")):
             display = f"--server-num={100 + os.getpid() % 5000}"
-            command = ["xvfb-run", "-a", display, "-s", f"-screen 0 {screen}x24 -fbdir {folder}", *command]
+            command = ["xvfb-run", "-a", display, "-s", f"-screen 0 {screen}x24 -nocursor -fbdir {folder}", *command]
         if self.suite:
             shared = [machine.SOURCE, folder, machine.cache("venv"), *machine.models_folder()]
             command = [*debian.inside(program, command, [each for each in shared if each.exists()])]

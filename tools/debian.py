@@ -10,7 +10,10 @@ from pathlib import Path
 
 from . import machine
 
-_PACKAGES = ["blender", "libgl1-mesa-dri", "libglx-mesa0", "libegl1", "mesa-vulkan-drivers", "python3-numpy", "python3-requests", "python3-cattr", "xvfb", "xauth"]
+_PACKAGES = [
+    *("blender", "libgl1-mesa-dri", "libglx-mesa0", "libegl1", "mesa-vulkan-drivers"),
+    *("python3-numpy", "python3-requests", "python3-cattr", "xvfb", "xauth"),
+]
 _KEYRING = "usr/share/keyrings/debian-archive-keyring.gpg"
 
 

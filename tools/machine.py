@@ -23,12 +23,12 @@ def cache(*parts: str) -> Path:
     return root.joinpath(*parts)
 
 
-def run_quietly(command: Sequence[str | Path], purpose: str) -> str:
+def run_quietly(command: Sequence[str | Path], purpose: str, **variables: str) -> str:
     """Run a set-up step, showing its output only if it fails."""
-    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive", **variables}
     try:
         done = subprocess.run(
-            list(map(str, command)), capture_output=True, text=True, errors="replace", env=environment, check=False
+            list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace", env=environment, check=False
         )
     except OSError as error:
         raise Unavailable(f"could not {purpose}: {error}") from error

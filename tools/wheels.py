@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,10 @@ from pathlib import Path
 from . import machine
 
 TEST_REQUIREMENTS = ("pytest>=8,<10", "hypothesis>=6.100,<7")
-_LIBRARIES = ["libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-vulkan-drivers", "libxkbcommon0", "libxi6", "libsm6", "libxxf86vm1", "libxfixes3", "libxrender1"]
+_LIBRARIES = (
+    *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-vulkan-drivers"),
+    *("libxkbcommon0", "libxi6", "libsm6", "libxxf86vm1", "libxfixes3", "libxrender1"),
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,11 @@ class Wheel:
         machine.need_packages(_LIBRARIES)
         requirements = [f"bpy=={self.version}.*", *self.extras, *TEST_REQUIREMENTS]
         return machine.environment(f"bpy-{self.version}", python, requirements)
+
+    def run(self, script: Path, arguments: Sequence[str | Path], folder: Path) -> str:
+        """A script's output. `folder` takes the throwaway profile."""
+        command = [self.interpreter(), "-B", "-X", "utf8", script, "--", *arguments]
+        return machine.run_quietly(command, f"run {script.name}", BLENDER_USER_RESOURCES=str(folder / "profile"))
 
 
 WHEELS = {

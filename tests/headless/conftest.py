@@ -12,7 +12,7 @@ from tools.inside import setup
 def pytest_configure():
     setup.install(os.environ["SNAP_MEASURE_ZIP"])
     backend = setup.with_gpu(gpu.platform.backend_type_get)
-    assert backend == os.environ.get("SNAP_MEASURE_BACKEND", backend)
+    assert backend == (os.environ.get("SNAP_MEASURE_BACKEND") or backend)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -8,11 +8,13 @@ from typing import Any
 
 import bmesh
 import bpy
-from mathutils import Matrix, Vector
+from mathutils import Euler, Matrix, Vector
+
+from .setup import module
 
 FLANGE = Vector((0.9, -0.5, 0.7))  # The middle of its underside.
 BOLT_CIRCLE = 0.38
-VIEW = {"at": (-0.05, 0.0, 1.1), "distance": 11.0, "tilt": 69, "turn": 33}
+VIEW: dict[str, Any] = {"at": (-0.05, 0.0, 1.1), "distance": 9.6, "tilt": 69, "turn": 33}
 
 
 def _add(name: str, shape: Any, colour: Sequence[float]) -> Any:
@@ -72,6 +74,34 @@ def build() -> None:
     bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
     _combine(flange, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
     flange.location = FLANGE
+    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    turn = Euler((math.radians(VIEW["tilt"]), 0, math.radians(VIEW["turn"]))).to_matrix().to_4x4()
+    camera.matrix_world = Matrix.Translation(VIEW["at"]) @ turn @ Matrix.Translation((0, 0, 11.5))
+    scene: Any = bpy.context.scene
+    scene.collection.objects.link(camera)
+    scene.camera = camera
+    camera.hide_set(True)
+
+
+def measure() -> list[Any]:
+    """Snap through the scene's camera, a little beside each place, and store what an architect would ask."""
+    api, view = module("api"), module("scene.viewports").scene_camera(bpy.context, 3200, 2000)
+    scene: Any = bpy.context.scene
+    hits = []
+
+    def add(name: str, kind: str, snap_kind: str, *places: Any, offset: Sequence[float] = (0, 0, 0)) -> None:
+        found = [api.snap(view, view.project(list(place))[:2] + 1.5, kinds={snap_kind}) for place in places]
+        api.add_measurement(kind, found).name = name
+        scene.snap_measure.measurements[name].offset = offset
+        hits.extend(found)
+
+    add("Window", "DISTANCE", "VERTEX", (0.2, 1.6, 2.1), (1.8, 1.6, 2.1), offset=(0, 0, 0.28))
+    add("Floor", "DISTANCE", "VERTEX", (-2.4, -1.8, -0.15), (2.4, -1.8, -0.15), offset=(0, -0.4, 0))
+    add("Headroom", "CLEARANCE", "FACE", (-1.5, 0.3, 0))
+    add("Wall", "THICKNESS", "FACE", (-2.2, -1.55, 2.3))
+    add("Plinth Side", "AREA", "FACE", (1.55, -0.5, 0.3))
+    add("Bore", "DIAMETER", "VERTEX", FLANGE + Vector((0.18, 0, 0.4)), offset=(0, 0, 0.35))
+    return hits
 
 
 def dress(space: Any) -> None:

@@ -1,0 +1,92 @@
+"""Times snapping beside Blender's own, and prints the ratios: python3 -m tools.benchmark [--growth] [SCENE ...]"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from . import blenders, build, machine, wheels
+
+_INSIDE = machine.SOURCE / "tools" / "inside"
+# The most that the first snap, the sweep and the revisit may take, over Blender's.
+_TARGETS = {"scan": (0.75, 8, 1), "building": (2, 0.1, 0.02), "forest": (2, 0.1, 0.02), "cloud": None}
+_PHASES = ("first", "sweep", "revisit")
+Figures = dict[str, dict[str, Any]]
+
+
+def _figures(output: str) -> dict[str, Any]:
+    if "\nFIGURES " not in output or "Traceback" in output or "Snap Measure: " in output:
+        raise machine.Unavailable(f"the run failed:\n{output[-3000:]}")
+    return json.loads(output.rpartition("\nFIGURES ")[2].splitlines()[0])
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n{title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(_short(cell) if isinstance(cell, float) else str(cell) for cell in row) + " |")
+
+
+def _short(number: float) -> str:
+    return f"{number:.0f}" if number >= 10 else f"{number:.2g}"
+
+
+def _ratio(ours: float, theirs: float, most: float | None = None) -> str:
+    missed = f" MISSED {most}" if most and ours / theirs > most else ""
+    return f"**{_short(ours / theirs)}** ({_short(ours)} / {_short(theirs)}){missed}"
+
+
+def _print_beside_blender(runs: Figures) -> None:
+    first = next(iter(runs.values()))
+    print(f"{first['setting']}. Compiling the shaders: {first['compile']:.0f} ms.")
+    rows = []
+    for name, run in runs.items():
+        ours, theirs = run["ours"], run["blender"]
+        ratios = [_ratio(ours[key], theirs[key], most) for key, most in zip(_PHASES, _TARGETS[name] or [None] * 3, strict=True)]
+        rows.append([name, *ratios, ours["worst"], f"{ours['snapped']:.0%} / {theirs['snapped']:.0%}", ours["bytes"] / 1e6])
+    header = ["scene", "first snap", "sweep, mean", "revisit, median", "worst move, ms", "snapped", "MB held"]
+    _table("Snapping: ratio (our ms / Blender's ms)", header, rows)
+    rows = [[name, _ratio(run["tools"]["ours"], run["tools"]["blender"]), run["tools"]["idle"]] for name, run in runs.items()]
+    _table("From a pointer move to the finished frame", ["scene", "ours / Measure tool", "with no tool, ms"], rows)
+    frames = {name: run["overlays"] for name, run in runs.items() if "overlays" in run}
+    rows = [[name, _ratio(frame["ours"], frame["blender"], 1.5), frame["plain"]] for name, frame in frames.items()]
+    _table("A frame with overlays", ["scene", "dots and wire / Blender's wireframe", "with neither, ms"], rows)
+    if many := runs.get("building", {}).get("measurements"):
+        row = [_ratio(many["frame"], many["plain"]), many["batches"], many["recomputed"], many["edit"]]
+        header = ["frame with / without", "batches", "recomputed by one edit", "that edit and listing all, ms"]
+        _table("1,000 measurements on the building", header, [row])
+
+
+def _print_growth(archive: Any, names: Sequence[str]) -> None:
+    rows = []
+    for name in names:
+        wheel, script = wheels.first_available(), _INSIDE / "benchmark_growth.py"
+        small, large = (_figures(wheel.run(script, [archive, name, str(times)], machine.scratch("growth"))) for times in (1, 10))
+        rows.append([name, *(_ratio(large[key], small[key]) for key in _PHASES), _ratio(large["bytes"] / 1e6, small["bytes"] / 1e6)])
+    _table("Ten times the size over the size: ratio (ms / ms, or MB / MB)", ["scene", *_PHASES, "memory"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python3 -m tools.benchmark", description=__doc__)
+    parser.add_argument("scenes", nargs="*", metavar="SCENE", help=f"any of: {' '.join(_TARGETS)}")
+    parser.add_argument("--growth", action="store_true", help="compare each scene with one ten times its size")
+    arguments = parser.parse_args()
+    names = arguments.scenes or list(_TARGETS)
+    if unknown := set(names) - set(_TARGETS):
+        parser.error(f"no such scene: {' '.join(unknown)}")
+    if arguments.growth:
+        return _print_growth(build.build(machine.scratch("benchmark")), names)
+    runs = {}
+    for name in names:
+        folder, script = machine.scratch("benchmark"), _INSIDE / "benchmark_window.py"
+        runs[name] = _figures(blenders.for_figures().run(script, [build.build(folder), name], folder, 3600, "1920x1080")[1])
+    return _print_beside_blender(runs)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except machine.Unavailable as error:
+        sys.exit(f"Cannot benchmark: {error}")

@@ -1,0 +1,172 @@
+"""Times one scene in a window, beside Blender's own snapping. Arguments: ZIP SCENE."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import bpy
+import gpu
+import numpy as np
+from mathutils import Quaternion
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+
+from tools.inside import setup, timing
+from tools.inside.setup import module
+from tools.inside.user import Steps, User, play
+
+_FRAMES = 9
+_stamps: list[float] = []
+
+
+class WM_OT_stamp(bpy.types.Operator):
+    """Sits on top of the handlers, so it sees a move just before them, and the key behind it just after"""
+
+    bl_idname, bl_label = "wm.stamp", "Stamp"
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[Any]:
+        if event.type in ("MOUSEMOVE", "F19"):
+            _stamps.append(time.perf_counter())
+        return {"FINISHED", "PASS_THROUGH"} if event.type == "ESC" else {"PASS_THROUGH"}
+
+
+def _window_path(user: User) -> list[tuple[int, int]]:
+    region = user.region
+    return [(region.x + x, region.y + y) for x, y in timing.path(region.width, region.height)]
+
+
+def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
+    """The Measure tool snaps while it draws. Moving an empty uses the same engine inside the event."""
+    scene: Any = bpy.context.scene
+    probe, pixels = bpy.data.objects.new("probe", None), _window_path(user)
+    scene.collection.objects.link(probe)
+    probe.select_set(True)
+    scene.tool_settings.use_snap, scene.tool_settings.snap_elements = True, {"VERTEX", "EDGE", "FACE"}
+    yield from user.move((pixels[0][0] - 3, pixels[0][1]))
+    with user.inside():
+        starting = timing.timed(lambda: bpy.ops.transform.translate("INVOKE_DEFAULT"))
+        bpy.ops.wm.stamp("INVOKE_DEFAULT")  # pyright: ignore[reportAttributeAccessIssue]
+    yield
+    milliseconds, snapped = [], []
+    for user.at in pixels + pixels[1:]:
+        _stamps.clear()
+        user.send("MOUSEMOVE", "NOTHING")
+        user.send("F19", "PRESS")
+        yield
+        milliseconds.append((_stamps[-1] - _stamps[0]) * 1e3)
+        snapped.append(abs(user.region.data.view_matrix[2].xyz @ probe.location) > 1e-3)  # It left the view plane.
+    yield from user.key("ESC")
+    bpy.data.objects.remove(probe)
+    scene.tool_settings.use_snap = False
+    milliseconds[0] += starting
+    return {**timing.summary(milliseconds), "snapped": float(np.mean(snapped))}
+
+
+def _move_to_frame(user: User, **modifiers: bool) -> Generator[Any, None, float]:
+    """An event is handled in the main loop's next turn, whose frame is finished when the turn after begins."""
+    milliseconds = []
+    for pixel in _window_path(user)[10 : 10 + 3 * _FRAMES]:
+        start = time.perf_counter()
+        yield from user.move(pixel, **modifiers)
+        milliseconds.append((time.perf_counter() - start) * 1e3)
+    return float(np.median(milliseconds))
+
+
+def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
+    first = _window_path(user)[0]
+    figures = {"idle": (yield from _move_to_frame(user))}
+    yield from user.start()
+    yield from user.click(first)
+    figures["ours"] = yield from _move_to_frame(user)
+    for _ in range(2):
+        yield from user.key("ESC")
+    with user.inside():
+        bpy.ops.wm.tool_set_by_id(name="builtin.measure")
+    yield from user.move(first)
+    user.send("LEFTMOUSE", "PRESS")
+    yield from user.move((first[0] + 20, first[1]))
+    user.send("LEFT_CTRL", "PRESS", ctrl=True)
+    redraws = module("scene.work").work["scene redraws"]
+    figures["blender"] = yield from _move_to_frame(user, ctrl=True)
+    if module("scene.work").work["scene redraws"] - redraws < 3 * _FRAMES:
+        raise RuntimeError("Blender's Measure tool did not follow the pointer")
+    yield from user.key("ESC")
+    with user.inside():
+        bpy.ops.wm.tool_set_by_id(name="builtin.select_box")
+    return figures
+
+
+def _frame(user: User) -> Generator[Any, None, float]:
+    """While the view turns."""
+    milliseconds, view = [], user.region.data
+    for number in range(_FRAMES + 2):
+        start = time.perf_counter()
+        view.view_rotation = Quaternion((0, 0, 1), 0.002 * (-1) ** number) @ view.view_rotation
+        yield
+        milliseconds.append((time.perf_counter() - start) * 1e3)
+    return float(np.median(milliseconds[2:]))
+
+
+def _overlays(user: User) -> Generator[Any, None, dict[str, float]]:
+    own = user.window.scene.snap_measure
+    figures = {"plain": (yield from _frame(user))}
+    user.space.overlay.show_wireframes = True
+    figures["blender"] = yield from _frame(user)
+    user.space.overlay.show_wireframes, own.show_dots, own.show_wire = False, True, True
+    figures["ours"] = yield from _frame(user)
+    own.show_dots = own.show_wire = False
+    return figures
+
+
+def _many_measurements(user: User) -> Generator[Any, None, dict[str, float]]:
+    api, work = module("api"), module("scene.work").work
+    view, random, figures = api.View.from_region(user.region), np.random.default_rng(4), {}
+    figures["plain"] = yield from _frame(user)
+    while len(user.window.scene.snap_measure.measurements) < 1000:
+        ends = [api.snap(view, random.normal((view.width / 2, view.height / 2), (150, 70)), kinds={"VERTEX"}) for _ in range(2)]
+        if all(ends):
+            api.add_measurement("DISTANCE", ends)
+            moved = bpy.data.objects[ends[0].object_name]
+    yield from user.wait()
+    before = work.copy()
+    figures["frame"] = yield from _frame(user)
+    figures["batches"] = (work["batches"] - before["batches"]) / (work["scene redraws"] - before["scene redraws"])
+    moved.location.z += 0.1  # pyright: ignore[reportPossiblyUnboundVariable]
+    figures["edit"] = timing.timed(api.measurements)
+    figures["recomputed"] = work["recomputes"] - before["recomputes"]
+    return figures
+
+
+def _steps() -> Steps:
+    archive, name = setup.arguments()
+    user = User(Path(archive).parent)
+    yield from user.key("ESC")
+    setup.install(archive)
+    bpy.utils.register_class(WM_OT_stamp)
+
+    def view() -> Any:
+        return module("api").View.from_region(user.region)
+
+    figures: dict[str, Any] = {"compile": timing.compile_shaders(view())}
+    figures["setting"] = f"Blender {bpy.app.version_string}, {gpu.platform.renderer_get()}, {view().width}×{view().height}"
+    timing.build(name)
+    yield from user.wait(3)
+    figures["ours"] = yield from timing.our_snaps(view)
+    figures["blender"] = yield from _blenders_snaps(user)
+    figures["tools"] = yield from _tools(user)
+    if name != "cloud":
+        figures["overlays"] = yield from _overlays(user)
+    if name == "building":
+        figures["measurements"] = yield from _many_measurements(user)
+    timing.report(figures)
+
+
+play(_steps())

@@ -1,0 +1,69 @@
+"""What the benchmark's scripts share: the pointer's path, and timing our snaps along it."""
+
+from __future__ import annotations
+
+import json
+import math
+import time
+import tracemalloc
+from collections.abc import Callable, Generator
+from typing import Any
+
+import bpy
+import numpy as np
+
+from . import benchmark_scenes
+from .setup import module
+
+MOVES = 100
+
+
+def path(width: int, height: int) -> list[tuple[int, int]]:
+    """A first pixel, then moves of 3 px along a gentle wave through the middle of the view."""
+    return [(width // 2 - 150 + 3 * k, height // 2 + round(10 * math.sin(k / 15))) for k in range(MOVES + 1)]
+
+
+def summary(milliseconds: list[float]) -> dict[str, float]:
+    """Of the first snap, the sweep, and the revisit, in that order."""
+    sweep, revisit = milliseconds[1 : MOVES + 1], milliseconds[MOVES + 1 :]
+    return {"first": milliseconds[0], "sweep": float(np.mean(sweep)), "worst": max(sweep), "revisit": float(np.median(revisit))}
+
+
+def timed(action: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    action()
+    return (time.perf_counter() - start) * 1e3
+
+
+def compile_shaders(view: Any) -> float:
+    """The very first snap, on the default cube."""
+    return timed(lambda: module("api").snap(view, (view.width / 2, view.height / 2)))
+
+
+def build(name: str, times: int = 1) -> None:
+    bpy.data.batch_remove(list(bpy.data.objects))
+    make, size = benchmark_scenes.SCENES[name]
+    make(size * times)
+    bpy.context.evaluated_depsgraph_get()
+    module("scene.inventory").release()
+
+
+def our_snaps(view_now: Callable[[], Any]) -> Generator[None, None, dict[str, float]]:
+    """Yields between snaps. Making the view is timed too, as the tool does it on every move."""
+    api, view, hits, milliseconds = module("api"), view_now(), [], []
+    pixels = path(view.width, view.height)
+    for pixel in pixels + pixels[1:]:
+        milliseconds.append(timed(lambda pixel=pixel: hits.append(api.snap(view_now(), pixel) is not None)))
+        yield
+    module("scene.inventory").release()
+    tracemalloc.start()
+    for pixel in pixels:
+        api.snap(view, pixel)
+    held = tracemalloc.get_traced_memory()[0] + module("snap.pages").gpu_bytes()
+    tracemalloc.stop()
+    module("scene.inventory").release()
+    return {**summary(milliseconds), "snapped": float(np.mean(hits)), "bytes": held}
+
+
+def report(figures: dict[str, Any]) -> None:
+    print(f"\nFIGURES {json.dumps(figures)}", flush=True)

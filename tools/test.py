@@ -1,0 +1,154 @@
+"""Sets up and runs every check: python3 -m tools.test [--quick] [STAGE ...] [-k EXPRESSION]"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from . import blenders, build, machine, wheels
+
+_CHECKERS = ("ruff==0.17.8", "pyright[nodejs]==1.1.414", "fake-bpy-module==20261026", "numpy>=2,<2.4")
+_QUICK = ("ruff", "core", "bpy-5.2", "window-trixie")
+_TESTS = machine.SOURCE / "tests"
+
+Job = Callable[[], tuple[int, str]]
+
+
+class Run(NamedTuple):
+    archive: Path
+    options: Sequence[str]  # For pytest.
+
+
+def _job(command: Sequence[str | Path], **variables: str) -> Job:
+    def run() -> tuple[int, str]:
+        environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", "PYTHONUTF8": "1", **variables}
+        environment["HYPOTHESIS_STORAGE_DIRECTORY"] = str(machine.cache("hypothesis"))
+        done = subprocess.run(command, cwd=machine.SOURCE, env=environment, capture_output=True, timeout=3600, check=False)
+        return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
+
+    return run
+
+
+def _checkers() -> Path:
+    return machine.environment("checkers", Path(sys.executable), _CHECKERS)
+
+
+def _tester() -> Path:
+    return machine.environment("tests", Path(sys.executable), ["numpy", *wheels.TEST_REQUIREMENTS])
+
+
+def _ruff(_run: Run) -> Job:
+    ruff = [_checkers(), "-m", "ruff"]
+    jobs = [_job([*ruff, "check", "--no-cache"]), _job([*ruff, "format", "--check", "--no-cache"])]
+    return lambda: max(job() for job in jobs)
+
+
+def _pyright(_run: Run) -> Job:
+    return _job([_checkers(), "-m", "pyright", "--pythonpath", _checkers()], PYRIGHT_PYTHON_IGNORE_WARNINGS="1")
+
+
+def _core(run: Run) -> Job:
+    return _job([_tester(), "-m", "pytest", _TESTS / "core", *run.options])
+
+
+def _wheel(wheel: wheels.Wheel, run: Run) -> Job:
+    return _job(
+        [wheel.interpreter(), "-m", "pytest", _TESTS / "headless", *run.options],
+        SNAP_MEASURE_ZIP=str(run.archive),
+        SNAP_MEASURE_BACKEND=wheel.backend if sys.platform == "linux" else "",
+        BLENDER_USER_RESOURCES=str(machine.scratch(f"bpy-{wheel.version}")),
+    )
+
+
+def _window(name: str, run: Run) -> Job:
+    blenders.WINDOWED[name].program()
+    command = [_tester(), "-m", "pytest", _TESTS / "window", *run.options]
+    return _job(command, SNAP_MEASURE_ZIP=str(run.archive), SNAP_MEASURE_WINDOW=name)
+
+
+def _headless_in_own_blender(run: Run) -> Job:
+    blender = blenders.WINDOWED["own"]
+    blender.program()
+    os.environ["SNAP_MEASURE_ZIP"] = str(run.archive)
+    packages = next(_tester().parent.parent.glob("[Ll]ib/**/site-packages"))
+    script, folder = _TESTS / "headless" / "inside_blender.py", machine.scratch("headless-own")
+    return partial(blender.run, script, [packages, *run.options], folder, 1800)
+
+
+# Each sets up what it needs and returns its job. The longest come first.
+STAGES: dict[str, Callable[[Run], Job]] = {
+    **{f"window-{name}": partial(_window, name) for name in ("sid-vulkan", "sid", "trixie")},
+    **{f"bpy-{version}": partial(_wheel, wheel) for version, wheel in wheels.WHEELS.items()},
+    "pyright": _pyright,
+    "core": _core,
+    "ruff": _ruff,
+}
+OWN_STAGES = {"window-own": partial(_window, "own"), "headless-own": _headless_in_own_blender}
+
+
+def _report(name: str, job: Job) -> Counter[str]:
+    start = time.monotonic()
+    code, output = job()
+    closing = re.findall(r"^.*\d+ (?:passed|failed|deselected).* in [\d.]+s.*$", output, re.MULTILINE)
+    counts = Counter({word: int(n) for n, word in re.findall(r"(\d+) (passed|failed|skipped)", "".join(closing[-1:]))})
+    summary = ", ".join(f"{n} {word}" for word, n in counts.items())
+    print(f"{output if code else ''}{'FAILED' if code else 'ok':7}{name:18}{time.monotonic() - start:4.0f} s  {summary}", flush=True)
+    counts["failed"] = max(counts["failed"], bool(code))
+    return counts
+
+
+def _chosen(arguments: argparse.Namespace) -> list[str]:
+    names = list(_QUICK if arguments.quick else STAGES)
+    if os.environ.get("BLENDER") or shutil.which("blender"):
+        names = [*OWN_STAGES, *(name for name in names if not arguments.quick or name in ("ruff", "core"))]
+    return arguments.stages or names
+
+
+def main() -> int:
+    everything = STAGES | OWN_STAGES
+    parser = argparse.ArgumentParser(prog="python3 -m tools.test", description=__doc__)
+    parser.add_argument("stages", nargs="*", metavar="STAGE", help=f"any of: {' '.join(everything)}")
+    parser.add_argument("--quick", action="store_true", help="the subset for the edit loop")
+    parser.add_argument("-k", default="", help="passed to pytest")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.stages) - set(everything):
+        parser.error(f"no such stage: {' '.join(unknown)}")
+    options = ["-k", arguments.k, *(["-m", "not slow"] if arguments.quick else [])]
+    run, jobs, missing = Run(build.build(machine.scratch("zip")), options), {}, {}
+    for name in _chosen(arguments):
+        try:
+            jobs[name] = everything[name](run)
+        except machine.Unavailable as error:
+            missing[name] = error
+    with ThreadPoolExecutor(2) as pool:
+        total = sum(pool.map(_report, jobs, jobs.values()), Counter())
+
+    is_ci = os.environ.get("CI") == "true"
+    for name, error in missing.items():
+        # Sid changes daily, and is now and then not installable through no fault of ours.
+        is_required = bool(arguments.stages) or (is_ci and "sid" not in name)
+        total["failed"] += is_required
+        print(f"{'FAILED' if is_required else '*** WARNING ***'} NOT COVERED: {name}: {error}")
+    if not arguments.stages and not all(any(name.startswith(start) for name in jobs) for start in ("window", ("bpy", "headless"))):
+        total["failed"] += 1
+        print("FAILED: this run had no Blender with a window, or none with a GPU. Set $BLENDER to yours.")
+    print(f"{total['passed']} passed, {total['failed']} failed, {total['skipped']} skipped")
+    return int(total["failed"] > 0)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except machine.Unavailable as error:
+        sys.exit(f"Cannot test: {error}")
