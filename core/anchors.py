@@ -16,6 +16,7 @@ from .reading import Undefined
 from .vectors import Array, barycentric, cross, triangle_normals, unit
 
 _MOST_SIGHTINGS = 48
+_ELEMENTS = {POINTS: "vertex", LINES: "edge", TRIANGLES: "face"}
 _NO_EDGES = np.empty((0, 2), int)
 
 
@@ -128,11 +129,15 @@ class ElementAnchor:
         mesh, trail = body.mesh, self.trail
         now, tolerance = Points(mesh.positions, mesh.edges), _tolerance(mesh)
         seen = trail.follow(now, mesh.topology, tolerance)
-        if (seen and self.arity == TRIANGLES and not np.isin(seen.vertices, mesh.face_vertices(seen.number)).all()) or (seen is None and trail.may_search(now, mesh.topology, tolerance)):
+        # Faces can trade numbers without changing the fingerprint.
+        is_misplaced = (
+            seen and self.arity == TRIANGLES and not set(seen.vertices) <= set(mesh.face_vertices(seen.number))
+        )
+        if is_misplaced or (seen is None and trail.may_search(now, mesh.topology, tolerance)):
             seen = self._search(mesh, now, tolerance)
         if seen is None:
             trail.is_lost = True
-            raise Undefined(f'The {("vertex", "edge", "face")[self.arity - 1]} on "{body.name}" is gone')
+            raise Undefined(f'The {_ELEMENTS[self.arity]} on "{body.name}" is gone')
         return self._hit(body, trail.note(seen, now))
 
     def _search(self, mesh: Mesh, now: Points, tolerance: float) -> Sighting | None:
@@ -175,7 +180,7 @@ def _same_surface(mesh: Mesh, seen: Sighting, tolerance: float) -> Sighting | No
     weights = barycentric(corners, point)
     heading = None if seen.heading is None else barycentric(corners, point + seen.heading @ seen.positions) - weights
     corner, sign = seen.side
-    sign *= np.sign(_spoke_normal(seen.positions, corner) @ _spoke_normal(corners, 1))
+    sign *= float(np.sign(_spoke_normal(seen.positions, corner) @ _spoke_normal(corners, 1)))
     return Sighting(seen.topology, int(mesh.triangle_faces[triangle]), vertices, corners, weights, heading, (1, sign))
 
 

@@ -18,6 +18,10 @@ def from_limits(low: Array, high: Array) -> Array:
     return np.concatenate([low + high, high - low]) / 2
 
 
+def is_unbounded(boxes: Array) -> Array:
+    return boxes[3:].max(0) > UNBOUNDED * 1e-6
+
+
 def placed(boxes: Array, matrices: Array) -> Array:
     """World boxes round local ones, each under its own (4, 4) matrix."""
     entries = np.ascontiguousarray(matrices[:, :3].transpose(1, 2, 0))

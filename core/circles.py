@@ -161,7 +161,10 @@ def centres_of(meshes: Sequence[Mesh], numbers: Array, matrices: Array) -> tuple
     shapes = np.column_stack([numbers, stretches.reshape(-1, 9)])
     _, firsts, groups = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
     for group, first in enumerate(firsts.tolist()):
-        rims, bodies = _rims(meshes[numbers[first]], stretches[first], True), (groups.ravel() == group).nonzero()[0]
+        rims, bodies = (
+            _rims(meshes[numbers.item(first)], stretches[first], True),
+            (groups.ravel() == group).nonzero()[0],
+        )
         linear = matrices[bodies, :3, :3].transpose(0, 2, 1)
         centres.append((rims.centres @ linear + matrices[bodies, None, :3, 3]).reshape(-1, 3))
         axes.append((rims.axes @ linear).reshape(-1, 3))
@@ -180,7 +183,7 @@ def foremost(centres: Array, axes: Array, places: Array, reach: float) -> Array:
     offsets = centres[:, None] - centres
     coaxial = length(cross(offsets, axes[:, None])) < 1e-3 * length(offsets)
     close = length(places[:, None, :2] - places[:, :2]) < reach
-    return ~(coaxial & close & (places[:, None, 2] > places[:, 2])).any(1)
+    return (coaxial & close & (places[:, None, 2] > places[:, 2])).sum(1) == 0
 
 
 def _circle_on(body: Body, edges: Array, sharp: bool) -> Circle | None:

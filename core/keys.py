@@ -19,17 +19,55 @@ class Key(NamedTuple):
 _XYZ = ("EVENT_X", "EVENT_Y", "EVENT_Z")
 KEYS = (
     Key("PLACE", ("LEFTMOUSE",), "Click", (), "", "Place a point. Or drag from one point to the next"),
-    Key("FINISH", ("RET", "NUMPAD_ENTER"), "Enter", ("EVENT_RETURN",), "Finish", "Finish a path or a polygon", when="CAN_FINISH"),
-    Key("LOCK", ("X", "Y", "Z"), "X, Y, Z", _XYZ, "Lock (Shift: Plane)", "Lock to an axis; with Shift, to the plane across it. Again: local, then off", when="PENDING"),
-    Key("BARE", (), "Hold Ctrl", ("EVENT_CTRL",), "No Snap", "Snap to no element: take the surface point under the pointer"),
+    Key(
+        "FINISH",
+        ("RET", "NUMPAD_ENTER"),
+        "Enter",
+        ("EVENT_RETURN",),
+        "Finish",
+        "Finish a path or a polygon",
+        when="CAN_FINISH",
+    ),
+    Key(
+        "LOCK",
+        ("X", "Y", "Z"),
+        "X, Y, Z",
+        _XYZ,
+        "Lock (Shift: Plane)",
+        "Lock to an axis; with Shift, to the plane across it. Again: local, then off",
+        when="PENDING",
+    ),
+    Key(
+        "BARE",
+        (),
+        "Hold Ctrl",
+        ("EVENT_CTRL",),
+        "No Snap",
+        "Snap to no element: take the surface point under the pointer",
+    ),
     Key("NEXT", ("TAB",), "Tab", ("EVENT_TAB",), "Next", "Hold the next candidate; with Shift, the previous one"),
     Key("KIND", ("K",), "K", ("EVENT_K",), "Kind", "Next kind of measurement; with Shift, the previous one"),
     Key("LOUPE", ("L",), "L", ("EVENT_L",), "Loupe", "Show or hide the loupe"),
     Key("BACK", ("BACK_SPACE",), "Backspace", (), "Backspace: Take Back", "Take back the last point", when="PENDING"),
-    Key("COPY", ("C",), "Ctrl+C", ("EVENT_CTRL", "EVENT_C"), "Copy", "Copy the value being shown, or else the active measurement's", ctrl=True),
+    Key(
+        "COPY",
+        ("C",),
+        "Ctrl+C",
+        ("EVENT_CTRL", "EVENT_C"),
+        "Copy",
+        "Copy the value being shown, or else the active measurement's",
+        ctrl=True,
+    ),
     Key("UNDO", ("Z",), "Ctrl+Z", (), "", "Take back the last point; with none, undo", ctrl=True),
-    Key("DROP", ("ESC", "RIGHTMOUSE"), "Esc, right click", ("EVENT_ESC",), "Cancel", "Drop the pending measurement; with none, leave"),
-)  # fmt: skip
+    Key(
+        "DROP",
+        ("ESC", "RIGHTMOUSE"),
+        "Esc, right click",
+        ("EVENT_ESC",),
+        "Cancel",
+        "Drop the pending measurement; with none, leave",
+    ),
+)
 
 
 def action_for(event_type: str, ctrl: bool, alt: bool) -> str | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import chunks
 from .chunks import Chunks
-from .vectors import Array, dot, triangle_normals, unit
+from .vectors import NEXT, Array, dot, pair_keys, triangle_normals, unit
 
 # An element's arity is its number of vertices.
 POINTS, LINES, TRIANGLES = ARITIES = (1, 2, 3)
@@ -32,8 +32,9 @@ class Mesh:
     edges: Array = field(default_factory=lambda: _NO_EDGES)
     triangles: Array = field(default_factory=lambda: _NO_TRIANGLES)
     triangle_faces: Array = field(default_factory=lambda: _COUNTING[:0])  # Ascending.
-    triangle_sides: Array = field(default_factory=lambda: _COUNTING[:0])  # Bit k: the side from corner k to k + 1 is a real edge.
-    loose_edges: Array = field(default_factory=lambda: _COUNTING[:0])
+    triangle_sides: Array = field(
+        default_factory=lambda: _COUNTING[:0]
+    )  # Bit k: the side from corner k to k + 1 is a real edge.
     hidden: dict[int, Array] = field(default_factory=dict)  # Masks, by arity.
     radii: Array | None = None  # Of a point cloud's spheres.
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
@@ -106,8 +107,9 @@ class Mesh:
 
     @cached_property
     def _finite(self) -> Array | None:
-        finite = np.abs(self.positions) < LARGEST
-        return None if finite.all() else finite.all(1)
+        if self.positions.max(initial=0) < LARGEST and self.positions.min(initial=0) > -LARGEST:
+            return None
+        return np.abs(self.positions).max(1) < LARGEST
 
     def elements(self, arity: int, indices: Array) -> Array:
         """The (n, arity) vertices of some elements."""
@@ -137,7 +139,7 @@ class Mesh:
         mask = ~self.hidden[arity] if arity in self.hidden else None
         if self._finite is None:
             return mask
-        finite = self._finite if arity == POINTS else self._finite[self._table(arity)].all(1)
+        finite = self._finite if arity == POINTS else self._finite[self._table(arity)].min(1)
         return finite if mask is None else mask & finite
 
     def chunks(self, arity: int) -> Chunks:
@@ -146,11 +148,14 @@ class Mesh:
             return Chunks(_COUNTING[: self.counts[arity]], None)
         return self._derived.get(arity) or self.derived(arity, lambda: self._chunk(arity))
 
-    def ordered(self, arity: int) -> Array:
-        """The vertices of the shown elements, in chunk order."""
-        if self._plain_limits and arity != POINTS:
-            return self._table(arity)
-        return self.elements(arity, self.chunks(arity).order)
+    def ordered(self, arity: int, block: slice) -> tuple[Array, Array]:
+        """The vertices of a block of the shown elements in chunk order, and the real sides of triangles."""
+        if self._plain_limits:
+            return _COUNTING[: len(self.positions), None] if arity == POINTS else self._table(
+                arity
+            ), self.triangle_sides
+        order = self.chunks(arity).order[block]
+        return self.elements(arity, order), self.triangle_sides.take(order if arity == TRIANGLES else order[:0])
 
     def _table(self, arity: int) -> Array:
         return (self.positions, self.edges, self.triangles)[arity - 1]
@@ -196,14 +201,16 @@ class Mesh:
         """The edges that no face uses."""
 
         def make() -> Mesh:
-            shown = self.shown(LINES)
-            loose = self.loose_edges if shown is None else self.loose_edges[shown[self.loose_edges]]
-            used, edges = np.unique(self.edges[loose], return_inverse=True)
-            return Mesh(self.positions[used], edges.reshape(-1, 2).astype(np.int32))
+            sides = pair_keys(self.triangles, self.triangles.take(NEXT, 1))[self.real_sides()]
+            sides.sort()
+            keys, shown = pair_keys(*self.edges.T), self.shown(LINES)
+            loose = sides.take(sides.searchsorted(keys), mode="clip") != keys
+            used, edges = np.unique(self.edges[loose if shown is None else loose & shown], return_inverse=True)
+            return Mesh(self.positions[used], edges.reshape(-1, 2).astype(np.int32)) if len(used) else EMPTY
 
-        if not len(self.loose_edges):
-            return EMPTY
-        return self.derived("loose part", make) if len(self.triangles) else self
+        if not len(self.triangles):
+            return self if len(self.edges) else EMPTY
+        return self.derived("loose part", make)
 
 
 EMPTY = Mesh(np.empty((0, 3), np.float32))

@@ -91,7 +91,7 @@ def angle_between_elements(first: Hit, second: Hit) -> Reading:
         apex, other_apex = _nearest_on_lines(a, u, b, v)
     elif rank(low) == 2:
         hinge = unit(cross(u, v))
-        apex = other_apex = a + np.linalg.solve([u, v, hinge], [0, (b - a) @ v, (b - a) @ hinge / 2])
+        apex = other_apex = a + np.linalg.solve([u, v, hinge], np.array([0, (b - a) @ v, (b - a) @ hinge / 2]))
         u, v = cross(hinge, u), cross(hinge, v)
     else:
         apex = a + u * ((b - a) @ v) / (u @ v)

@@ -6,18 +6,14 @@ import numpy as np
 
 from .hit import Body
 from .mesh import LINES, Mesh
-from .vectors import NEXT, Array, components, dot, length, triangle_normals, unit
+from .vectors import NEXT, Array, components, dot, length, pair_keys, triangle_normals, unit
 
 _CREASE_COSINE = np.cos(np.radians(24))
 
 
-def _pair_keys(first: Array, second: Array) -> Array:
-    return (np.minimum(first, second).astype(np.int64) << 32) + np.maximum(first, second)
-
-
 def _side_keys(triangles: Array) -> Array:
     """One number for each triangle's side, equal where two share it; side k of triangle t is at 3t + k."""
-    return _pair_keys(triangles, triangles.take(NEXT, 1)).ravel()
+    return pair_keys(triangles, triangles.take(NEXT, 1)).ravel()
 
 
 def _joins(triangles: Array) -> tuple[Array, Array, Array]:
@@ -49,7 +45,7 @@ def creases(mesh: Mesh, positions: Array) -> Array:
     normals = unit(triangle_normals(positions[mesh.triangles]))
     keys = _side_keys(same[mesh.triangles])
     order = np.argsort(keys)
-    keys, wanted = keys[order], _pair_keys(*same[mesh.edges].T)
+    keys, wanted = keys[order], pair_keys(*same[mesh.edges].T)
     first = keys.searchsorted(wanted)
     paired = (keys.searchsorted(wanted, "right") - first == 2).nonzero()[0]
     a, b = normals[order[first[paired]] // 3], normals[order[first[paired] + 1] // 3]
@@ -61,7 +57,7 @@ def creases(mesh: Mesh, positions: Array) -> Array:
 def distinct_edges(mesh: Mesh) -> tuple[Array, Array]:
     """The shown edges with a length, one of each set that coincide; and for every edge, the one that stands for it."""
     ends = welded(mesh)[mesh.edges]
-    _, firsts, which = np.unique(_pair_keys(*ends.T), return_index=True, return_inverse=True)
+    _, firsts, which = np.unique(pair_keys(*ends.T), return_index=True, return_inverse=True)
     kept, shown = firsts[ends[firsts, 0] != ends[firsts, 1]], mesh.shown(LINES)
     return kept if shown is None else kept[shown[kept]], firsts[which]
 

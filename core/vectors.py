@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Pixel = tuple[float, float]
 
+BLOCK = 1 << 15
 NEXT = np.array([1, 2, 0])
 _PREVIOUS = np.array([2, 0, 1])
 
@@ -62,6 +63,26 @@ def barycentric(corners: Array, point: Array) -> Array:
     areas = dot(cross(spokes.take(NEXT, -2), spokes.take(_PREVIOUS, -2)), normal)
     total = areas.sum(-1, keepdims=True)
     return areas / np.where(total == 0, np.nan, total)
+
+
+def blocks(count: int) -> list[slice]:
+    """Work on millions of rows goes block by block: its temporaries then stay in the cache and need no fresh memory."""
+    return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
+
+
+def gather(table: Array, indices: Array) -> Array:
+    """`table[indices]`, without numpy's 64-bit copy of all the indices."""
+    if len(indices) <= BLOCK:
+        return table.take(indices, 0)
+    result = np.empty((*indices.shape, *table.shape[1:]), table.dtype)
+    for block in blocks(len(indices)):
+        result[block] = table.take(indices[block], 0)
+    return result
+
+
+def pair_keys(first: Array, second: Array) -> Array:
+    """One number for each pair of indices, whichever comes first."""
+    return (np.minimum(first, second).astype(np.int64) << 32) + np.maximum(first, second)
 
 
 def spans(starts: Array, counts: Array) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ class Display(NamedTuple):
     xray: bool = False
     cull_backfaces: bool = False
     clip_planes: tuple[Plane, ...] = ()
+    can_clip: bool = True
     viewport: int = 0  # The address of its space, looked up again at each use because areas get closed.
     visibility: tuple[Any, ...] = ()  # Differs whenever the viewport's own choice of objects does.
 

@@ -47,7 +47,7 @@ class Drawing:
             for name, corners in (("dimensions", 2), ("lines", 2), ("guides", 2), ("fill", 3))
         }
         self._points, self._point_figures = self._merged([each.points[:, None] for each in shown], 1)
-        ordered = sorted(reversed(shown), key=lambda each: not (each.is_active or each.is_broken))
+        ordered = sorted(shown, key=lambda each: each.is_active or each.is_broken)[::-1]  # Then the newest.
         self._labels = [label for each in ordered for label in _labels_of(each, style)]
         self._label_segments = np.array([label.segment for label in self._labels]).reshape(-1, 2, 3)
         self._label_places = np.array([label.place for label in self._labels]).reshape(-1, 3)

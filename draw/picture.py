@@ -37,10 +37,12 @@ def render(context: Any, view: View, scale: float, space: Any = None, region: An
     scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
     drawn = _blenders_drawing(context, view, space, region) if space else None
     surface = Surface(view, scale, has_depth=not view.display.xray)
-    contents = Survey(inventory.current(depsgraph), view, cutaway.scope(scene)).contents(surface.rect)
+    bodies = inventory.current(depsgraph)
+    contents = Survey(bodies, view, cutaway.scope(scene)).contents(surface.rect)
     drawing, target = dimensions.stored(scene, depsgraph), device.Target(view.width, view.height, ("RGBA8",))
     with target.bound(theme.background(scene, space)) as framebuffer:
-        shading.shade(contents, fit_depth=False)  # Also under Blender's drawing, which comes without its depth.
+        # Also under Blender's drawing, which comes without its depth.
+        shading.shade(contents, shading.material_tints(bodies, contents.rows), fit_depth=False)
         if drawn:
             surface.merge(drawn.texture_color)
         overlays.draw_in_depth(surface, scene, depsgraph, space, drawing)

@@ -43,7 +43,7 @@ def _has_anything(own: Any) -> bool:
 def _draw_in_depth() -> None:
     context: Any = bpy.context
     work["scene redraws"] += 1
-    cutaway.apply_soon_if_needed()
+    cutaway.apply_soon_if_needed(context)
     if _has_anything(context.scene.snap_measure):
         with notices.reporting("Drawing"):
             space, depsgraph = context.space_data, context.view_layer.depsgraph

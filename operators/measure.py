@@ -30,7 +30,7 @@ def _pointer(context: Any, event: Any) -> Pointer | None:
 
 def _leave(session: Session, pointer: Pointer) -> None:
     if session.from_toolbar or session.tool[2] == TOOL_ID:
-        with bpy.context.temp_override(area=pointer.pane.area, region=pointer.pane.region):
+        with pointer.pane.as_context():
             bpy.ops.wm.tool_set_by_id(name="builtin.select_box")
     sessions.end()
 
@@ -85,9 +85,9 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
         session.windows.add(self._window)
         context.window_manager.modal_handler_add(self)
         if not self.joins:
-            for window, area, region in viewports.panes():
-                if window.as_pointer() not in session.windows:
-                    with context.temp_override(window=window, area=area, region=region):
+            for pane in viewports.panes():
+                if pane.window.as_pointer() not in session.windows:
+                    with pane.as_context():
                         bpy.ops.view3d.snap_measure("INVOKE_DEFAULT", joins=True)  # pyright: ignore
             self._guarded(context, event, is_first=True)
         return {"RUNNING_MODAL", "PASS_THROUGH"} if event.type == "MOUSEMOVE" else _HANDLED

@@ -36,7 +36,8 @@ def _evaluated(_scene: Any, depsgraph: Any = None) -> None:
     for update in depsgraph.updates:
         data: Any = update.id
         if isinstance(data, bpy.types.Object):
-            uid = data.original.session_uid
+            original: Any = data.original
+            uid = original.session_uid
             # Sculpting moves vertices in place and flags only the shading.
             if update.is_updated_geometry or data.mode == "SCULPT":
                 change.reshaped.add(uid)

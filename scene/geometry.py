@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.curves import polylines
 from ..core.mesh import EMPTY, LARGEST, LINES, POINTS, TRIANGLES, Mesh
-from ..core.vectors import Array
+from ..core.vectors import NEXT, Array, blocks
 from . import notices
 from .work import work
 
@@ -40,24 +40,20 @@ def _fits(name: str, *counts: int) -> bool:
     return max(counts) <= SIZE_LIMIT
 
 
-def _read_faces(data: Any, mesh: Mesh) -> None:
-    count, corner_count = len(data.loop_triangles), len(data.loops)
-    corners = read_array(data.loop_triangles, "loops", np.uint32, count, 3).view(np.int32)
-    starts = read_array(data.polygons, "loop_start", np.uint32, len(data.polygons)).view(np.int32)
-    corner_vertices: Any = read_attribute(data, ".corner_vert", np.int32)
-    mesh.triangles = corner_vertices.take(corners)
-    mesh.triangle_faces = read_array(data.loop_triangle_polygons, "value", np.int32, count)
-    if count == len(starts):
-        mesh.triangle_sides = np.full(count, 7, np.uint8)
-    else:
-        following = np.arange(1, corner_count + 1, dtype=np.int32)
-        following[starts[1:] - 1], following[-1] = starts[:-1], starts[-1]
-        after = following.take(corners)
-        real = [(after[:, side] == corners[:, (side + 1) % 3]).view(np.uint8) for side in range(3)]
-        mesh.triangle_sides = real[0] + real[1] * np.uint8(2) + real[2] * np.uint8(4)
-    loose = np.ones(len(mesh.edges), bool)
-    loose[read_attribute(data, ".corner_edge", np.int32)] = False
-    mesh.loose_edges = loose.nonzero()[0]
+def _read_faces(data: Any, mesh: Mesh, face_count: int, corner_count: int) -> None:
+    count = corner_count - 2 * face_count
+    mesh.triangles = triangles = read_array(data.loop_triangles, "loops", np.uint32, count, 3).view(np.int32)
+    mesh.triangle_faces = faces = read_array(data.loop_triangle_polygons, "value", np.int32, count)
+    mesh.triangle_sides = sides = np.empty(count, np.uint8)
+    vertices: Any = read_attribute(data, ".corner_vert", np.int32)
+    # A side is a real edge if it goes to the face's next corner, or from its last back to its first.
+    steps_back = (-1 - np.bincount(faces)).astype(np.int32)
+    for block in blocks(count):
+        corners = triangles[block].T
+        steps = corners.take(NEXT, 0) - corners
+        real = ((steps == 1) | (steps == steps_back.take(faces[block]))).view(np.uint8)
+        sides[block] = real[0] | real[1] << 1 | real[2] << 2
+        triangles[block] = vertices.take(triangles[block])
 
 
 def _read_hidden(data: Any, mesh: Mesh) -> None:
@@ -78,16 +74,16 @@ def _hide_with_faces(data: Any, mesh: Mesh) -> None:
 
 
 def _read_mesh(data: Any, name: str, honour_hiding: bool) -> Mesh:
-    vertex_count, edge_count, face_count = len(data.vertices), len(data.edges), len(data.polygons)
-    if not vertex_count or not _fits(name, vertex_count, edge_count, len(data.loops) - 2 * face_count):
+    vertex_count, edge_count, face_count, corner_count = map(
+        len, (data.vertices, data.edges, data.polygons, data.loops)
+    )
+    if not vertex_count or not _fits(name, vertex_count, edge_count, corner_count - 2 * face_count):
         return EMPTY
     positions: Any = read_attribute(data, "position", np.float32, 3)
     edges: Any = read_attribute(data, ".edge_verts", np.int32, 2) if edge_count else EMPTY.edges
     mesh = Mesh(positions, edges)
     if face_count:
-        _read_faces(data, mesh)
-    else:
-        mesh.loose_edges = np.arange(edge_count, dtype=np.int32)
+        _read_faces(data, mesh, face_count, corner_count)
     if honour_hiding:
         _read_hidden(data, mesh)
     return mesh
@@ -121,7 +117,7 @@ def _read_curves(data: Any, name: str) -> Mesh:
         read_attribute(data, "handle_left", np.float32, 3),
         read_attribute(data, "handle_right", np.float32, 3),
     )
-    return Mesh(points, edges, loose_edges=np.arange(len(edges), dtype=np.int32))
+    return Mesh(points, edges)
 
 
 def read_data(data: Any, name: str, honour_hiding: bool = False) -> Mesh:

@@ -141,6 +141,9 @@ class Inventory:
             self._rows_by_uid = {each.original.session_uid: row for row, each in enumerate(self.objects)}
         return self._rows_by_uid
 
+    def uids(self) -> frozenset[int]:
+        return frozenset(self._rows())
+
     def row_of(self, uid: int) -> int | None:
         return self._rows().get(uid)
 
@@ -163,7 +166,7 @@ class Inventory:
         return shown.mesh or self.meshes.of_object(shown.evaluated)
 
     def unbounded_rows(self) -> Array:
-        return (self.boxes[3:, : len(self.objects)] > boxes.UNBOUNDED * 1e-6).any(0).nonzero()[0]
+        return boxes.is_unbounded(self.boxes[:, : len(self.objects)]).nonzero()[0]
 
     def tighten(self, row: int) -> None:
         """Give an object whose bounds were unknown its true box, which takes reading it."""

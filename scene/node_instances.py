@@ -72,13 +72,14 @@ class _Walk(NamedTuple):
             placed = _compose(columns, (transforms[members] if len(references) > 1 else transforms).reshape(-1, 4, 4))
             deeper = np.column_stack([np.repeat(paths, len(members), 0), np.tile(members, len(paths))])
             if isinstance(reference, bpy.types.Object):
-                yield from self._object(reference.original.evaluated_get(self.depsgraph), placed, deeper)
+                yield from self._object(reference, placed, deeper)
             elif isinstance(reference, bpy.types.Collection):
                 raise _UnsupportedError
             else:
                 yield from self._parts(maker, reference, (*key, number), placed, deeper)
 
-    def _object(self, real: Any, columns: Array, paths: Array) -> Iterator[_Group]:
+    def _object(self, reference: Any, columns: Array, paths: Array) -> Iterator[_Group]:
+        real = reference.original.evaluated_get(self.depsgraph)
         if real.hide_viewport or real.type == "META":
             raise _UnsupportedError
         if real.type in geometry.GEOMETRY_TYPES:

@@ -10,6 +10,7 @@ from ..core.vectors import Array
 from ..core.view import Display, Plane
 from . import viewports
 from .inventory import Inventory
+from .meshes import Source
 
 SHOWN, SOLID, SNAPS, IN_FRONT = 1, 2, 4, 8
 _OWN_GEOMETRY = 16  # An instancer may show only its instances.
@@ -28,16 +29,21 @@ class Scope(NamedTuple):
 WHOLE = Scope()
 
 
+def _role_of(source: Source, space: Any) -> int:
+    made_type = "MESH" if source.mesh is None or source.mesh.radii is None else "POINTCLOUD"
+    if space and not viewports.shows_type(space, made_type if source.mesh else source.evaluated.type):
+        return 0
+    return _BY_DISPLAY_TYPE.get(source.display_type, _EVERYTHING)
+
+
 class Roles:
     """Objects are asked when they first matter, since asking all would cost more than a snap."""
 
     def __init__(self, inventory: Inventory, viewport: int, scope: Scope) -> None:
         self._inventory, self._viewport, self._scope = inventory, viewport, scope
         self._of_objects = np.full(len(inventory.objects), -1, np.int8)
-        self._of_sources = np.array(
-            [_BY_DISPLAY_TYPE.get(source.display_type, _EVERYTHING) for source in inventory.instance_sources] + [0],
-            np.int8,
-        )
+        space = viewports.space_at(viewport)
+        self._of_sources = np.array([_role_of(source, space) for source in inventory.instance_sources] + [0], np.int8)
 
     def of_objects(self, rows: Array) -> Array:
         unknown = np.unique(rows[self._of_objects[rows] < 0])
@@ -57,13 +63,18 @@ class Roles:
         original = evaluated.original
         if self._scope.only is not None and original.session_uid not in self._scope.only:
             return 0
-        # The depsgraph lists no hidden object, so only a viewport can leave out more.
-        if space and not evaluated.visible_in_viewport_get(space):
+        shows_type = not space or viewports.shows_type(space, evaluated.type)
+        if space and shows_type:
+            is_visible = evaluated.visible_in_viewport_get(space)
+        else:  # Its instances show even where its own type is switched off.
+            is_visible = evaluated.is_from_set or original.visible_get()
+            is_visible = is_visible and not (space and space.local_view and not original.local_view_get(space))
+        if not is_visible:
             return 0
         role = _BY_DISPLAY_TYPE.get(evaluated.display_type, _EVERYTHING)
         if self._scope.selected_only and not original.select_get():
             role &= ~SNAPS
-        if evaluated.show_instancer_for_viewport or not evaluated.is_instancer:
+        if shows_type and (evaluated.show_instancer_for_viewport or not evaluated.is_instancer):
             role |= _OWN_GEOMETRY
         return role | IN_FRONT if evaluated.show_in_front else role
 

@@ -44,7 +44,7 @@ def _overlay_switched(_owner: Any, _context: Any) -> None:
 
 
 def _cutaway_changed(_owner: Any, _context: Any) -> None:
-    cutaway.apply()
+    cutaway.apply(ghost_too=False)
     viewports.redraw()
 
 

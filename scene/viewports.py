@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import bpy
@@ -11,10 +12,8 @@ import numpy as np
 
 from ..core.view import Display, Plane, View
 
-_TYPE_SWITCHES = tuple(
-    name
-    for name in bpy.types.SpaceView3D.bl_rna.properties.keys()
-    if name.startswith("show_object_viewport_")
+_type_switches = attrgetter(
+    *(each.identifier for each in bpy.types.SpaceView3D.bl_rna.properties if "show_object_viewport" in each.identifier)
 )
 
 
@@ -28,6 +27,9 @@ class Pane(NamedTuple):
     @property
     def space(self) -> Any:
         return self.area.spaces.active
+
+    def as_context(self) -> Any:
+        return bpy.context.temp_override(window=self.window, area=self.area, region=self.region)
 
 
 def _areas() -> Iterator[tuple[Any, Any]]:
@@ -50,6 +52,16 @@ def all_spaces() -> Iterator[Any]:
     for screen in bpy.data.screens:
         for area in screen.areas:
             yield from (space for space in area.spaces if space.type == "VIEW_3D")
+
+
+def all_region_views() -> Iterator[Any]:
+    for space in all_spaces():
+        yield from space.region_quadviews or [space.region_3d]
+
+
+def shows_type(space: Any, object_type: str) -> bool:
+    name = {"SURFACE": "surf", "GPENCIL": "grease_pencil", "GREASEPENCIL": "grease_pencil"}.get(object_type)
+    return getattr(space, f"show_object_viewport_{name or object_type.lower()}", True)
 
 
 def space_at(address: int) -> Any:
@@ -92,10 +104,11 @@ def _clip_planes(space: Any, region_view: Any) -> tuple[Plane, ...]:
 def display_of(space: Any, region_view: Any) -> Display:
     shading = space.shading
     solid = shading.type == "SOLID"
-    xray = shading.type == "WIREFRAME" or (solid and shading.show_xray and shading.xray_alpha < 1)
-    visibility = (bool(space.local_view), space.use_local_collections, *(getattr(space, n) for n in _TYPE_SWITCHES))
+    xray = solid and shading.show_xray and shading.xray_alpha < 1
+    xray |= shading.type == "WIREFRAME" and shading.show_xray_wireframe and shading.xray_alpha_wireframe < 1
+    visibility = (bool(space.local_view), space.use_local_collections, _type_switches(space))
     culls = solid and shading.show_backface_culling
-    return Display(xray, culls, _clip_planes(space, region_view), space.as_pointer(), visibility)
+    return Display(xray, culls, _clip_planes(space, region_view), clips(space), space.as_pointer(), visibility)
 
 
 def camera_of(region: Any) -> tuple[Any, Any, int, int, Display]:
@@ -167,7 +180,11 @@ def frame(pane: Pane, centre: Any, radius: float) -> None:
         region_view.view_perspective = "PERSP"
     region_view.view_location = centre
     if radius:
-        (left, bottom, right, top), width, height = uncovered(pane.area, pane.region), pane.region.width, pane.region.height
+        (left, bottom, right, top), width, height = (
+            uncovered(pane.area, pane.region),
+            pane.region.width,
+            pane.region.height,
+        )
         room = max(min(width / 2 - left, right - width / 2, height / 2 - bottom, top - height / 2), height / 8)
         focal_pixels = max(width, height) * pane.space.lens / 72  # A viewport's lens is for a sensor 72 mm wide.
         region_view.view_distance = radius * (1 + focal_pixels / room) + pane.space.clip_start

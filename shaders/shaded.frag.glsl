@@ -13,7 +13,7 @@ void main()
     discard;
   }
   normal = normalize(normal.z < 0.0 ? -normal : normal);
-  float light = 0.42 + 0.2 * normal.z + 0.42 * max(dot(normal, vec3(-0.37, 0.66, 0.65)), 0.0);
+  float light = 0.4 + 0.12 * normal.z + 0.55 * max(dot(normal, vec3(-0.25, 0.82, 0.52)), 0.0);
   light *= 1.0 - edge_darkness * clamp(1.1 - side.x, 0.0, 1.0) * smoothstep(1.0, 6.0, side.w);
   result = body.w > 0.5 ? vec4(colour_of_tint(body.w) * light, 1.0) : vec4(0.0);
 }

@@ -97,7 +97,8 @@ class Contents:
             self.chunk_extents[key] = boxes.project(chunks.boxes, self.view, self.matrices[slot])
         extents = self.chunk_extents[key]
         inside = boxes.overlapping(extents, *self.rect.limits)
-        return Pieces(np.full(len(inside), slot), *chunks.ranges(inside), extents[:, inside])
+        starts, counts = chunks.ranges(inside)
+        return Pieces(np.full(len(inside), slot), starts, counts, extents[:, inside])
 
     def element(self, arity: int, slot: int, place: int) -> int:
         """The index in its mesh of the element at a place in chunk order."""

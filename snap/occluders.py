@@ -35,7 +35,7 @@ class Occluders:
     def _under(self, places: Array) -> Array:
         """The pieces that may lie in front of any of these (x, y, depth)."""
         limits = np.concatenate([places, -places[:, :2]], 1).T[..., None]
-        return (self._bounds <= limits).all(0).any(0).nonzero()[0]
+        return np.flatnonzero((self._bounds <= limits).all(0).any(0))
 
     def _shadows(self, chosen: Array) -> Array:
         if len(self._kept) > _MOST_KEPT:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary, WeakSet
 import numpy as np
 
 from ..core.mesh import ARITIES, LINES, POINTS, TRIANGLES, Mesh
-from ..core.vectors import Array
+from ..core.vectors import Array, blocks
 from ..scene import inventory
 from ..scene.work import work
 from . import device
@@ -17,7 +17,7 @@ from .patience import Patience
 
 _OWN_PAGE = 65_536  # A mesh of this size is freed alone, and never copied to another page.
 _SHARED_PAGE = 1_000_000
-_SCRAP = 8_192  # Pages below this size are merged once there are _MOST_SCRAPS of them.
+_SCRAP = 2_048  # Pages below this size are merged once there are _MOST_SCRAPS of them.
 _MOST_SCRAPS = 6
 _CHANNELS = {POINTS: 1, LINES: 2, TRIANGLES: 4}
 
@@ -60,7 +60,7 @@ def centres_of(meshes: Sequence[Mesh]) -> Array:
     return np.array([mesh.box for mesh in meshes]).reshape(-1, 6)[:, :3].astype(np.float32)
 
 
-def _joined(parts: list[Array]) -> Array:
+def _joined(parts: Sequence[Array]) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
@@ -83,12 +83,13 @@ def _pack_positions(meshes: Sequence[Mesh], firsts: Array) -> Array:
 def _pack_elements(meshes: Sequence[Mesh], arity: int, first_vertices: Array, firsts: Array) -> Array:
     table = device.blank_table(firsts[-1], _CHANNELS[arity], np.int32)
     rows, shifts = table[: firsts[-1]], _spread(first_vertices[:-1].astype(np.int32) + device.BIAS, firsts)
-    vertices = _joined([mesh.ordered(arity) for mesh in meshes])
-    for corner in range(arity):
-        np.add(vertices[:, corner], shifts, out=rows[:, corner])
-    if arity == TRIANGLES:
-        sides = _joined([mesh.triangle_sides.take(mesh.chunks(arity).order) for mesh in meshes])
-        np.add(sides, device.BIAS, out=rows[:, 3], dtype=np.int32)
+    for block in blocks(len(rows)) if len(meshes) == 1 else [slice(None)]:
+        vertices, sides = zip(*[mesh.ordered(arity, block) for mesh in meshes], strict=True)
+        vertices = _joined(vertices)
+        for corner in range(arity):
+            np.add(vertices[:, corner], shifts, out=rows[block, corner])
+        if arity == TRIANGLES:
+            np.add(_joined(sides), device.BIAS, out=rows[block, 3], dtype=np.int32)
     return table
 
 

@@ -63,7 +63,9 @@ def warm_up() -> None:
     if shaders_now == _warm:
         return
     corners = np.array([(-1, -1, -0.5), (1, -1, -0.5), (0, 1, -0.5)], np.float32)
-    mesh = Mesh(corners, np.array([(0, 1)], np.int32), np.array([(0, 1, 2)], np.int32), np.zeros(1), np.ones(1, np.uint8))
+    mesh = Mesh(
+        corners, np.array([(0, 1)], np.int32), np.array([(0, 1, 2)], np.int32), np.zeros(1), np.ones(1, np.uint8)
+    )
     contents = Contents.of_mesh(View(np.eye(4), np.diag([1, 1, -1, 1]), 8, 8), Rect(0, 0, 8, 8), mesh, {})
     stage, whole = Stage(contents), np.ones(1, bool)
     layers = [(layer, contents.pieces(layer.arity, whole)) for layer in (SURFACE, VERTICES, EDGES)]

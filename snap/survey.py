@@ -23,7 +23,7 @@ from .patience import ENDLESS
 
 class Survey:
     def __init__(self, inventory: Inventory, view: View, scope: Scope) -> None:
-        if scope.section:
+        if scope.section and view.display.can_clip:
             # In a viewport, the section takes the place of its clipping region.
             view = view.with_display(view.display._replace(clip_planes=(scope.section,)))
         self.inventory, self.view, self.scope = inventory, view, scope

@@ -25,6 +25,8 @@ from .survey import Survey
 # Tiles are off the pixel grid by this much. Ortho views put corners behind one another on whole
 # pixels, and these must share a texel, so that the nearer one wins.
 SHIFT = complex(0.137, 0.291)
+# Looking for circles takes a millisecond a mesh, so a tile looks only at its nearest bodies of some size in pixels.
+_SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
 
 
@@ -69,7 +71,7 @@ class Tile:
         return hidden if self._view.display.xray else hidden | self._occluders.hide(points, spare)
 
     def _on_screen(self, pixels: Array) -> Array:
-        x, y, view = pixels.real, pixels.imag, self._view
+        x, y, view = np.real(pixels), np.imag(pixels), self._view
         return (x >= -0.5) & (y >= -0.5) & (x <= view.width + 0.5) & (y <= view.height + 0.5)
 
     def _drawn(
@@ -92,7 +94,10 @@ class Tile:
         pixels = texels.view(np.complex64)[:, 0].astype(complex) + (self._corner - (1 + 1j))
         filled = ((texels[:, 3] != 0) & self._on_screen(pixels)).nonzero()[0]
         slots, places = draw_list.identify(texels.view(np.int32)[filled, 3] - device.BIAS)
-        found, depths = family(contents, layer.arity, (pixels[filled], slots, places), self._hides, make), texels[filled, 2]
+        found, depths = (
+            family(contents, layer.arity, (pixels[filled], slots, places), self._hides, make),
+            texels[filled, 2],
+        )
         found.sieve = lambda: depths > prepass.deepest.ravel()[filled] + slack
         if prepass.is_due:
             found.sift()
@@ -120,11 +125,15 @@ class Tile:
     def _circle_centres(self) -> Candidates:
         contents, survey = self._contents, self._survey
         searched = np.array([circles.is_worth_searching(mesh) for mesh in contents.meshes], bool)
-        slots = (searched[contents.mesh_numbers] & (contents.roles & SNAPS != 0)).nonzero()[0]
-        centres, axes, keys = circles.centres_of(contents.meshes, contents.mesh_numbers[slots], contents.matrices[slots])
+        can_be_aimed_at = (contents.extents[2:4] - contents.extents[:2]).max(0) >= _SMALLEST_ROUND_BODY
+        slots = (searched[contents.mesh_numbers] & can_be_aimed_at & (contents.roles & SNAPS != 0)).nonzero()[0]
+        slots = slots[np.argsort(contents.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]
+        centres, axes, keys = circles.centres_of(
+            contents.meshes, contents.mesh_numbers[slots], contents.matrices[slots]
+        )
         keys = (contents.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
         places = self._view.project(centres)
-        near = (np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2) < 2 * self._size).all(1).nonzero()[0]
+        near = np.flatnonzero(np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2).max(1) < 2 * self._size)
         near = near[circles.foremost(centres[near], axes[near], places[near], self._size)]
 
         def make(key: int) -> Hit:

@@ -44,12 +44,24 @@ def _print_beside_blender(runs: Figures) -> None:
     rows = []
     for name, run in runs.items():
         ours, theirs = run["ours"], run["blender"]
-        ratios = [_ratio(ours[key], theirs[key], most) for key, most in zip(_PHASES, _TARGETS[name] or [None] * 3, strict=True)]
-        rows.append([name, *ratios, ours["worst"], f"{ours['snapped']:.0%} / {theirs['snapped']:.0%}", ours["bytes"] / 1e6])
+        ratios = [
+            _ratio(ours[key], theirs[key], most)
+            for key, most in zip(_PHASES, _TARGETS[name] or [None] * 3, strict=True)
+        ]
+        rows.append(
+            [name, *ratios, ours["worst"], f"{ours['snapped']:.0%} / {theirs['snapped']:.0%}", ours["bytes"] / 1e6]
+        )
     header = ["scene", "first snap", "sweep, mean", "revisit, median", "worst move, ms", "snapped", "MB held"]
     _table("Snapping: ratio (our ms / Blender's ms)", header, rows)
-    rows = [[name, _ratio(run["tools"]["ours"], run["tools"]["blender"]), run["tools"]["idle"]] for name, run in runs.items()]
-    _table("From a pointer move to the finished frame", ["scene", "ours / Measure tool", "with no tool, ms"], rows)
+    rows = [
+        [name, _ratio(run["tools"]["ours"], run["tools"]["blender"]), run["tools"]["repaint"]]
+        for name, run in runs.items()
+    ]
+    _table(
+        "From a pointer move to the finished frame",
+        ["scene", "ours / Measure tool", "of which the window's repaint, ms"],
+        rows,
+    )
     frames = {name: run["overlays"] for name, run in runs.items() if "overlays" in run}
     rows = [[name, _ratio(frame["ours"], frame["blender"], 1.5), frame["plain"]] for name, frame in frames.items()]
     _table("A frame with overlays", ["scene", "dots and wire / Blender's wireframe", "with neither, ms"], rows)
@@ -63,8 +75,16 @@ def _print_growth(archive: Any, names: Sequence[str]) -> None:
     rows = []
     for name in names:
         wheel, script = wheels.first_available(), _INSIDE / "benchmark_growth.py"
-        small, large = (_figures(wheel.run(script, [archive, name, str(times)], machine.scratch("growth"))) for times in (1, 10))
-        rows.append([name, *(_ratio(large[key], small[key]) for key in _PHASES), _ratio(large["bytes"] / 1e6, small["bytes"] / 1e6)])
+        small, large = (
+            _figures(wheel.run(script, [archive, name, str(times)], machine.scratch("growth"))) for times in (1, 10)
+        )
+        rows.append(
+            [
+                name,
+                *(_ratio(large[key], small[key]) for key in _PHASES),
+                _ratio(large["bytes"] / 1e6, small["bytes"] / 1e6),
+            ]
+        )
     _table("Ten times the size over the size: ratio (ms / ms, or MB / MB)", ["scene", *_PHASES, "memory"], rows)
 
 
@@ -81,7 +101,9 @@ def main() -> None:
     runs = {}
     for name in names:
         folder, script = machine.scratch("benchmark"), _INSIDE / "benchmark_window.py"
-        runs[name] = _figures(blenders.for_figures().run(script, [build.build(folder), name], folder, 3600, "1920x1080")[1])
+        runs[name] = _figures(
+            blenders.for_figures().run(script, [build.build(folder), name], folder, 3600, "1920x1080")[1]
+        )
     return _print_beside_blender(runs)
 
 

@@ -28,7 +28,12 @@ def run_quietly(command: Sequence[str | Path], purpose: str, **variables: str) -
     environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive", **variables}
     try:
         done = subprocess.run(
-            list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace", env=environment, check=False
+            list(map(str, command)),
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            env=environment,
+            check=False,
         )
     except OSError as error:
         raise Unavailable(f"could not {purpose}: {error}") from error

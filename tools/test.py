@@ -34,7 +34,9 @@ def _job(command: Sequence[str | Path], **variables: str) -> Job:
     def run() -> tuple[int, str]:
         environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", "PYTHONUTF8": "1", **variables}
         environment["HYPOTHESIS_STORAGE_DIRECTORY"] = str(machine.cache("hypothesis"))
-        done = subprocess.run(command, cwd=machine.SOURCE, env=environment, capture_output=True, timeout=3600, check=False)
+        done = subprocess.run(
+            command, cwd=machine.SOURCE, env=environment, capture_output=True, timeout=3600, check=False
+        )
         return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
 
     return run
@@ -103,7 +105,10 @@ def _report(name: str, job: Job) -> Counter[str]:
     closing = re.findall(r"^.*\d+ (?:passed|failed|deselected).* in [\d.]+s.*$", output, re.MULTILINE)
     counts = Counter({word: int(n) for n, word in re.findall(r"(\d+) (passed|failed|skipped)", "".join(closing[-1:]))})
     summary = ", ".join(f"{n} {word}" for word, n in counts.items())
-    print(f"{output if code else ''}{'FAILED' if code else 'ok':7}{name:18}{time.monotonic() - start:4.0f} s  {summary}", flush=True)
+    print(
+        f"{output if code else ''}{'FAILED' if code else 'ok':7}{name:18}{time.monotonic() - start:4.0f} s  {summary}",
+        flush=True,
+    )
     counts["failed"] = max(counts["failed"], bool(code))
     return counts
 
@@ -140,7 +145,9 @@ def main() -> int:
         is_required = bool(arguments.stages) or (is_ci and "sid" not in name)
         total["failed"] += is_required
         print(f"{'FAILED' if is_required else '*** WARNING ***'} NOT COVERED: {name}: {error}")
-    if not arguments.stages and not all(any(name.startswith(start) for name in jobs) for start in ("window", ("bpy", "headless"))):
+    if not arguments.stages and not all(
+        any(name.startswith(start) for name in jobs) for start in ("window", ("bpy", "headless"))
+    ):
         total["failed"] += 1
         print("FAILED: this run had no Blender with a window, or none with a GPU. Set $BLENDER to yours.")
     print(f"{total['passed']} passed, {total['failed']} failed, {total['skipped']} skipped")

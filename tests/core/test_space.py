@@ -124,4 +124,6 @@ def test_grid_levels_are_round_numbers_and_points_snap_to_them(random, scale):
     powers = np.log10(np.array(levels.steps) * scale)
     assert powers == pytest.approx(round(powers[0]) + np.arange(3)) and 0 <= levels.growth <= 1
     crossing = frame.origin + levels.spacing * (3 * frame.u - 2 * frame.v)
-    assert grid.nearest_crossing(frame, crossing + 0.4 * levels.spacing * frame.u, levels.spacing) == pytest.approx(crossing)
+    assert grid.nearest_crossing(frame, crossing + 0.4 * levels.spacing * frame.u, levels.spacing) == pytest.approx(
+        crossing
+    )

@@ -40,7 +40,9 @@ def test_both_rims_of_a_triangulated_cylinder(random, sides, radius):
     rim = body.mesh.edges_between(sides + 2, sides + 3)[0]
     circle = circles.circle_at(hits.on_edge(body, rim, 0.3))
     assert circle.radius == pytest.approx(3 * radius, rel=1e-5) and len(circle.edges) == sides
-    assert circle.centre == pytest.approx(transform(body.matrix, np.array([*outline.mean(0), radius])), abs=1e-5 * radius)
+    assert circle.centre == pytest.approx(
+        transform(body.matrix, np.array([*outline.mean(0), radius])), abs=1e-5 * radius
+    )
     assert circles.circle_at(hits.on_edge(body, body.mesh.edges_between(2, sides + 2)[0], 0.5)) is None
 
 

@@ -46,7 +46,9 @@ def compare(api, views, snaps_each):
                     assert oracle.distance_to_element(hit) <= 1e-9 * oracle.size
                     assert not oracle.is_hidden(hit.location, 1e-4), (number, xy, hit)
                 if nearest is None:
-                    on_ray = np.linalg.solve(view.projection_matrix @ view.view_matrix, [*(xy / (400, 300) - 1), 0.9, 1])
+                    on_ray = np.linalg.solve(
+                        view.projection_matrix @ view.view_matrix, [*(xy / (400, 300) - 1), 0.9, 1]
+                    )
                     assert (hit is None) == (oracle.lead(on_ray[:3] / on_ray[3]) is None)
                     assert hit is None or distance < 1e-6
                     continue

@@ -56,7 +56,11 @@ def test_the_centre_of_a_bent_face(bend):
 
 def test_origins():
     box()
-    for name, data, x in (("Empty", None, 2), ("Light", bpy.data.lights.new("L", "POINT"), 3), ("Camera", bpy.data.cameras.new("C"), -3)):
+    for name, data, x in (
+        ("Empty", None, 2),
+        ("Light", bpy.data.lights.new("L", "POINT"), 3),
+        ("Camera", bpy.data.cameras.new("C"), -3),
+    ):
         link(name, data, location=(x, 0, 0))
         assert snap(camera(), (x, 0, 0), "ORIGIN").object_name == name
     assert finds(camera(), (0, 0, 0), "ORIGIN")
@@ -86,7 +90,9 @@ def test_a_section_snaps_at_its_lines_and_corners(api):
     building.room()
     settings().show_section, settings().section_offset = True, 1.0
     view = camera((1, -2, 12))
-    corner, inner, outer = (snap(view, point, "SECTION", off=(0, 0)) for point in ((2, 1.5, 1), (2, 0.3, 1), (2.2, 0, 1)))
+    corner, inner, outer = (
+        snap(view, point, "SECTION", off=(0, 0)) for point in ((2, 1.5, 1), (2, 0.3, 1), (2.2, 0, 1))
+    )
     assert corner.kind == "SECTION" and corner.location == pytest.approx((2, 1.5, 1))
     assert api.add_measurement("GAP", [inner, outer]).value == pytest.approx(0.2, abs=1e-6)
     assert finds(view, (0, 0, 0), "FACE") and not finds(view, (2.2, -1.7, 2.7))

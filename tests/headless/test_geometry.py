@@ -167,7 +167,9 @@ def test_nested_node_instances_come_in_the_depsgraphs_order():
     ]
     bodies = module("scene.inventory").current(depsgraph)
     ours = [bodies.body(row) for row in range(len(bodies.objects), len(bodies.owners))]
-    ours = [(each.matrix.tolist(), len(each.mesh.positions)) for each in ours if each.name == "Outer" and each.mesh.size]
+    ours = [
+        (each.matrix.tolist(), len(each.mesh.positions)) for each in ours if each.name == "Outer" and each.mesh.size
+    ]
     assert [size for _, size in ours] == [size for _, size in listed] and len(listed) == 8
     assert np.array([each for each, _ in ours]) == pytest.approx(np.array([each for each, _ in listed]), abs=1e-5)
 
@@ -180,7 +182,11 @@ def test_particles_and_a_hidden_emitter():
     particles.use_emit_random, emitter.show_instancer_for_viewport = False, False
     bpy.context.scene.frame_set(2)
     depsgraph = bpy.context.evaluated_depsgraph_get()
-    copies = [np.array([each.matrix_world @ v.co for v in source.data.vertices]) for each in depsgraph.object_instances if each.is_instance]
+    copies = [
+        np.array([each.matrix_world @ v.co for v in source.data.vertices])
+        for each in depsgraph.object_instances
+        if each.is_instance
+    ]
     assert len(copies) == 4
     assert all(finds(camera(**ABOVE), corners[corners[:, 2].argmax()]) for corners in copies)
     assert face(camera(**ABOVE), (0, 0, 0)) is None

@@ -50,7 +50,10 @@ def test_one_click_on_every_part_of_a_triangulated_rim(api, kind):
     view = camera((1.5, 0.4, 3), (1.5, 0.5, 0))
     for angle in np.linspace(0, 6.2, 23):
         hit = snap(view, (1.5 + 0.4 * math.cos(angle), 0.5 + 0.4 * math.sin(angle), 0.25), kind, off=(0, 0), radius=20)
-        if np.linalg.norm(hit.body.world(hit.vertices)[:, :2] - (1.5, 0.5), axis=1).max() < 0.41 and hit.location[2] > 0.2499:
+        if (
+            np.linalg.norm(hit.body.world(hit.vertices)[:, :2] - (1.5, 0.5), axis=1).max() < 0.41
+            and hit.location[2] > 0.2499
+        ):
             assert api.add_measurement("DIAMETER", [hit]).value == pytest.approx(0.8, abs=1e-6)
     assert len(api.measurements()) > 10 and api.measurements()[0].text == "Ø 0.8 m"
 

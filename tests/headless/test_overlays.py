@@ -60,7 +60,9 @@ def test_dots_are_whole_round_and_only_on_visible_vertices(scale, ortho, where):
         rows, columns = np.mgrid[-8:9, -8:9] + 0.5
         centre = np.array([(dot * columns).sum(), (dot * rows).sum()]) / dot.sum() + np.floor(at)
         assert dot.sum() == pytest.approx(area, rel=0.05) and centre == pytest.approx(at, abs=0.15)
-        assert (dot * np.hypot(*(np.array([columns, rows]).T - (at - np.floor(at))).T)).sum() / dot.sum() == pytest.approx(2 * scale, rel=0.06)
+        assert (
+            dot * np.hypot(*(np.array([columns, rows]).T - (at - np.floor(at))).T)
+        ).sum() / dot.sum() == pytest.approx(2 * scale, rel=0.06)
         assert ((dot > 0.1) & (dot < 0.9)).sum() > 8
     assert amounts.sum() == pytest.approx(7 * area, rel=0.05)
 
@@ -103,7 +105,12 @@ def test_wire_has_one_width_near_and_far_inside_and_on_silhouettes(scale):
     mesh("Loose", [(2, -3, 0), (2, 3, 1)], [(0, 1)])
     view = camera((4, -6, 3))
     amounts = coverage(view, scale, show_wire=True)
-    edges = [((1, -1, 1), (-1, -1, 1)), ((-1, 1, 1), (1, 1, 1)), ((-1, -1, -1), (-1, -1, 1)), ((2, 1, 2 / 3), (2, 3, 1))]
+    edges = [
+        ((1, -1, 1), (-1, -1, 1)),
+        ((-1, 1, 1), (1, 1, 1)),
+        ((-1, -1, -1), (-1, -1, 1)),
+        ((2, 1, 2 / 3), (2, 3, 1)),
+    ]
     assert [width_across(amounts, view, *edge) for edge in edges] == pytest.approx([1.2 * scale] * 4, rel=0.15)
     assert ((amounts > 0.1) & (amounts < 0.9)).sum() > 500
     assert around(amounts, pixel(view, (-1, 1, -1))).max() == 0
@@ -148,7 +155,10 @@ def test_the_grid_has_fine_and_coarse_lines_in_the_scenes_units(where):
 
 
 def test_the_grids_levels_fade_into_each_other():
-    inks = [grid_ink(camera((0.003, 0.002, 9), (0.003, 0.002, 0), ortho=size))[80:].mean() for size in np.geomspace(2, 30, 40)]
+    inks = [
+        grid_ink(camera((0.003, 0.002, 9), (0.003, 0.002, 0), ortho=size))[80:].mean()
+        for size in np.geomspace(2, 30, 40)
+    ]
     assert np.abs(np.diff(inks)).max() < 0.2 * np.mean(inks)
 
 
@@ -197,7 +207,10 @@ def test_a_sections_stroke_has_a_steady_width(eye):
     corners = [(-1, -1, 0.5), (1, -1, 0.5), (1, 1, 0.5), (-1, 1, 0.5)]
     widths = [width_across(amounts, view, corners[k - 1], corners[k]) for k in range(4)]
     assert widths == pytest.approx([2.5] * 4, rel=0.15)
-    assert amounts.sum() < 2.9 * np.linalg.norm(np.diff(pixel(view, np.array(corners + corners[:1])), axis=0), axis=1).sum()
+    assert (
+        amounts.sum()
+        < 2.9 * np.linalg.norm(np.diff(pixel(view, np.array(corners + corners[:1])), axis=0), axis=1).sum()
+    )
     assert [vertex.co[:] for vertex in target.data.vertices] == CORNERS
 
 
@@ -215,7 +228,9 @@ def test_a_line_with_one_end_behind_the_eye_keeps_its_label_on_screen(api):
     api.add_measurement("DISTANCE", [(0.5, -45, -1), (0.5, 5, -1)])
     view = camera((0, -5, 0))
     drawing = module("draw.dimensions").stored(bpy.context.scene)
-    ((_, (left, bottom, right, top)),) = drawing.label(view, module("draw.labels").Labels(module("draw.surface").Surface(view)))
+    ((_, (left, bottom, right, top)),) = drawing.label(
+        view, module("draw.labels").Labels(module("draw.surface").Surface(view))
+    )
     assert 0 <= left < right <= 800 and 0 <= bottom < top <= 600
     pixels = picture(view)
     assert pixels[bottom + 2 : top - 2, left + 2 : right - 2].min(2).max() > 0.7

@@ -1,5 +1,7 @@
 """The faults that users have met in other tools, where they concern what is seen."""
 
+from functools import partial
+
 import bpy
 import building
 import numpy as np
@@ -150,15 +152,26 @@ def test_objects_in_front_are_not_hidden_by_others():
 
 def test_hidden_objects_neither_snap_nor_hide():
     box("Inner", 0.3)
-    cover = box("Cover", 2)
-    for hide, show in (
-        (lambda: cover.hide_set(True), lambda: cover.hide_set(False)),
-        (lambda: setattr(cover, "hide_viewport", True), lambda: setattr(cover, "hide_viewport", False)),
+    group = bpy.data.collections.new("Group")
+    bpy.context.scene.collection.children.link(group)
+    cover, layer = box("Cover", 2, collection=group), bpy.context.view_layer.layer_collection.children["Group"]
+    for hide in (
+        cover.hide_set,
+        partial(setattr, cover, "hide_viewport"),
+        partial(setattr, group, "hide_viewport"),
+        partial(setattr, layer, "hide_viewport"),
+        partial(setattr, layer, "exclude"),
     ):
         assert not finds(camera(), (0.3, -0.3, 0.3))
-        hide()
+        hide(True)
         assert finds(camera(), (0.3, -0.3, 0.3)) and not finds(camera(), (2, -2, 2))
-        show()
+        hide(False)
+
+
+def test_a_background_scene_snaps():
+    backdrop = bpy.context.scene.background_set = bpy.data.scenes.new("Backdrop")
+    box(collection=backdrop.collection)
+    assert finds(camera(), (1, -1, 1))
 
 
 def test_selected_only_leaves_the_others_hiding():

@@ -36,7 +36,9 @@ def played(request):
     return play(names, "window")
 
 
-@pytest.mark.parametrize("name", [name if name == QUICK else pytest.param(name, marks=pytest.mark.slow) for name in SCENARIOS])
+@pytest.mark.parametrize(
+    "name", [name if name == QUICK else pytest.param(name, marks=pytest.mark.slow) for name in SCENARIOS]
+)
 def test_scenario(played, name):
     _, output = played
     own = output.partition(f"BEGIN {name}\n")[2].partition("\nBEGIN ")[0]

@@ -73,4 +73,9 @@ def cloud(points: int = 5_000_000) -> None:
     _add("cloud", np.column_stack([x, y, _height(x, y)]))
 
 
-SCENES = {"scan": (scan, 2_000_000), "building": (building, 10_000), "forest": (forest, 100_000), "cloud": (cloud, 5_000_000)}
+SCENES = {
+    "scan": (scan, 2_000_000),
+    "building": (building, 10_000),
+    "forest": (forest, 100_000),
+    "cloud": (cloud, 5_000_000),
+}

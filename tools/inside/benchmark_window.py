@@ -46,7 +46,8 @@ def _window_path(user: User) -> list[tuple[int, int]]:
 def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
     """The Measure tool snaps while it draws. Moving an empty uses the same engine inside the event."""
     scene: Any = bpy.context.scene
-    probe, pixels = bpy.data.objects.new("probe", None), _window_path(user)
+    # Every fifth pixel: it keeps nothing between moves but its trees, and each move redraws the scene.
+    probe, pixels = bpy.data.objects.new("probe", None), _window_path(user)[::5]
     scene.collection.objects.link(probe)
     probe.select_set(True)
     scene.tool_settings.use_snap, scene.tool_settings.snap_elements = True, {"VERTEX", "EDGE", "FACE"}
@@ -73,16 +74,27 @@ def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
 def _move_to_frame(user: User, **modifiers: bool) -> Generator[Any, None, float]:
     """An event is handled in the main loop's next turn, whose frame is finished when the turn after begins."""
     milliseconds = []
-    for pixel in _window_path(user)[10 : 10 + 3 * _FRAMES]:
+    for pixel in _window_path(user)[10 : 10 + 2 * _FRAMES]:
         start = time.perf_counter()
         yield from user.move(pixel, **modifiers)
         milliseconds.append((time.perf_counter() - start) * 1e3)
     return float(np.median(milliseconds))
 
 
+def _repaint(user: User) -> Generator[Any, None, float]:
+    """Putting the unchanged window on screen, which both tools must."""
+    milliseconds = []
+    for _ in range(_FRAMES):
+        start = time.perf_counter()
+        module("scene.viewports").repaint_cursor(user.window)
+        yield
+        milliseconds.append((time.perf_counter() - start) * 1e3)
+    return float(np.median(milliseconds))
+
+
 def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
     first = _window_path(user)[0]
-    figures = {"idle": (yield from _move_to_frame(user))}
+    figures = {"repaint": (yield from _repaint(user))}
     yield from user.start()
     yield from user.click(first)
     figures["ours"] = yield from _move_to_frame(user)
@@ -96,7 +108,7 @@ def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
     user.send("LEFT_CTRL", "PRESS", ctrl=True)
     redraws = module("scene.work").work["scene redraws"]
     figures["blender"] = yield from _move_to_frame(user, ctrl=True)
-    if module("scene.work").work["scene redraws"] - redraws < 3 * _FRAMES:
+    if module("scene.work").work["scene redraws"] - redraws < 2 * _FRAMES:
         raise RuntimeError("Blender's Measure tool did not follow the pointer")
     yield from user.key("ESC")
     with user.inside():
@@ -131,7 +143,10 @@ def _many_measurements(user: User) -> Generator[Any, None, dict[str, float]]:
     view, random, figures = api.View.from_region(user.region), np.random.default_rng(4), {}
     figures["plain"] = yield from _frame(user)
     while len(user.window.scene.snap_measure.measurements) < 1000:
-        ends = [api.snap(view, random.normal((view.width / 2, view.height / 2), (150, 70)), kinds={"VERTEX"}) for _ in range(2)]
+        ends = [
+            api.snap(view, random.normal((view.width / 2, view.height / 2), (150, 70)), kinds={"VERTEX"})
+            for _ in range(2)
+        ]
         if all(ends):
             api.add_measurement("DISTANCE", ends)
             moved = bpy.data.objects[ends[0].object_name]
@@ -156,7 +171,9 @@ def _steps() -> Steps:
         return module("api").View.from_region(user.region)
 
     figures: dict[str, Any] = {"compile": timing.compile_shaders(view())}
-    figures["setting"] = f"Blender {bpy.app.version_string}, {gpu.platform.renderer_get()}, {view().width}×{view().height}"
+    figures["setting"] = (
+        f"Blender {bpy.app.version_string}, {gpu.platform.renderer_get()}, {view().width}×{view().height}"
+    )
     timing.build(name)
     yield from user.wait(3)
     figures["ours"] = yield from timing.our_snaps(view)

@@ -14,7 +14,7 @@ from .setup import module
 
 FLANGE = Vector((0.9, -0.5, 0.7))  # The middle of its underside.
 BOLT_CIRCLE = 0.38
-VIEW: dict[str, Any] = {"at": (-0.05, 0.0, 1.1), "distance": 9.6, "tilt": 69, "turn": 33}
+VIEW: dict[str, Any] = {"at": (0.45, 0.3, 0.95), "distance": 9.6, "tilt": 69, "turn": 33}
 
 
 def _add(name: str, shape: Any, colour: Sequence[float]) -> Any:
@@ -34,7 +34,7 @@ def _boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> Any:
     shape = bmesh.new()
     for low, high in corners:
         centre, size = (Vector(low) + Vector(high)) / 2, Vector(high) - Vector(low)
-        bmesh.ops.create_cube(shape, size=1, matrix=Matrix.LocRotScale(centre, None, size))
+        bmesh.ops.create_cube(shape, size=1, matrix=Matrix.LocRotScale(centre[:], None, size[:]))
     return shape
 
 
@@ -60,23 +60,38 @@ def _combine(target: Any, operation: str, shape: Any) -> None:
     target.data.name = name
 
 
+def _openings() -> Any:
+    """A window and a door."""
+    return _boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, 0), (-2.1, -0.4, 2.05)))
+
+
+def flange() -> Any:
+    part = _add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
+    _combine(part, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
+    bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
+    _combine(part, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
+    return part
+
+
+def closed_room() -> None:
+    room = _add("Room", _boxes(((-2.4, -1.8, -0.2), (2.4, 1.8, 2.8))), (0.78, 0.77, 0.73))
+    _combine(room, "DIFFERENCE", _boxes(((-2.2, -1.6, 0), (2.2, 1.6, 2.6))))
+    _combine(room, "DIFFERENCE", _openings())
+
+
 def build() -> None:
     bpy.data.batch_remove([each for each in bpy.data.objects if each.name in ("Cube", "Light", "Camera")])
     _add("Floor", _boxes(((-2.4, -1.8, -0.15), (2.4, 1.8, 0))), (0.42, 0.3, 0.2))
     walls = _add("Walls", _boxes(((-2.4, -1.8, 0), (2.4, 1.8, 2.6))), (0.78, 0.77, 0.73))
     _combine(walls, "DIFFERENCE", _boxes(((-2.2, -2, -1), (3, 1.6, 3))))
-    _combine(walls, "DIFFERENCE", _boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, -1), (-2.1, -0.4, 2.05))))
+    _combine(walls, "DIFFERENCE", _openings())
     posts = [((-0.7, y, 0), (-0.56, y + 0.14, 2.2)) for y in (0.1, 1.46)]
     _add("Loft", _boxes(((-2.2, 0.1, 2.2), (-0.56, 1.6, 2.32)), *posts), (0.6, 0.42, 0.24))
     _add("Plinth", _boxes(((0.25, -1.15, 0), (1.55, 0.15, FLANGE.z))), (0.12, 0.2, 0.26))
-    flange = _add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
-    _combine(flange, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
-    bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
-    _combine(flange, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
-    flange.location = FLANGE
+    flange().location = FLANGE
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     turn = Euler((math.radians(VIEW["tilt"]), 0, math.radians(VIEW["turn"]))).to_matrix().to_4x4()
-    camera.matrix_world = Matrix.Translation(VIEW["at"]) @ turn @ Matrix.Translation((0, 0, 11.5))
+    camera.matrix_world = Matrix.Translation(VIEW["at"]) @ turn @ Matrix.Translation((0, 0, 13.5))
     scene: Any = bpy.context.scene
     scene.collection.objects.link(camera)
     scene.camera = camera

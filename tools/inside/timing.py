@@ -25,8 +25,14 @@ def path(width: int, height: int) -> list[tuple[int, int]]:
 
 def summary(milliseconds: list[float]) -> dict[str, float]:
     """Of the first snap, the sweep, and the revisit, in that order."""
-    sweep, revisit = milliseconds[1 : MOVES + 1], milliseconds[MOVES + 1 :]
-    return {"first": milliseconds[0], "sweep": float(np.mean(sweep)), "worst": max(sweep), "revisit": float(np.median(revisit))}
+    half = len(milliseconds) // 2 + 1
+    sweep, revisit = milliseconds[1:half], milliseconds[half:]
+    return {
+        "first": milliseconds[0],
+        "sweep": float(np.mean(sweep)),
+        "worst": max(sweep),
+        "revisit": float(np.median(revisit)),
+    }
 
 
 def timed(action: Callable[[], Any]) -> float:

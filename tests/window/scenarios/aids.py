@@ -4,7 +4,18 @@ import bpy
 import building
 import numpy as np
 from building import settings, work
-from looking import LEFT_TOP, NEAR_TOP, changed, clicks, close, has_colour, held, nothing_is_left, plain_viewport, values
+from looking import (
+    LEFT_TOP,
+    NEAR_TOP,
+    changed,
+    clicks,
+    close,
+    has_colour,
+    held,
+    nothing_is_left,
+    plain_viewport,
+    values,
+)
 
 from tools.inside.setup import module
 
@@ -20,7 +31,12 @@ def _viewport(user):
 def dots_wire_and_grid_come_and_go_without_the_tool(user):
     yield from plain_viewport(user)
     before = _viewport(user)
-    settings().overlay_color, settings().show_dots, settings().show_wire, settings().grid_style = GREEN, True, True, "LINES"
+    settings().overlay_color, settings().show_dots, settings().show_wire, settings().grid_style = (
+        GREEN,
+        True,
+        True,
+        "LINES",
+    )
     yield from user.wait(3)
     pixels = user.screenshot("overlays")
     for corner in building.CORNERS:
@@ -122,8 +138,33 @@ def export_image_shows_the_viewport(user):
     settings().measurements[0].color, bpy.data.materials["Material"].diffuse_color = GREEN, (1, 0, 0, 1)
     path = str(user.folder / "export.png")
     with user.inside():
-        bpy.ops.view3d.snap_measure_export_image(filepath=path, width=user.region.width * 2, height=user.region.height * 2)
+        bpy.ops.view3d.snap_measure_export_image(
+            filepath=path, width=user.region.width * 2, height=user.region.height * 2
+        )
     pixels = np.reshape(bpy.data.images.load(path).pixels, (user.region.height * 2, -1, 4))[..., :3] * 255
-    line, side = (2 * np.subtract(user.pixel(point), (user.region.x, user.region.y)) for point in ((1, -0.7, 1), (0, -1, 0.5)))
+    line, side = (
+        2 * np.subtract(user.pixel(point), (user.region.x, user.region.y)) for point in ((1, -0.7, 1), (0, -1, 0.5))
+    )
     assert has_colour(pixels, GREEN, line, 3) and pixels[side[1], side[0], 0] > 2 * pixels[side[1], side[0], 1]
     yield
+
+
+def ghost_and_section_follow_other_viewports_and_leave_them_as_they_were(user):
+    own, layout = settings(), user.space
+    own.show_ghost = own.show_section = True
+    with user.inside():
+        bpy.ops.screen.area_split(direction="VERTICAL", factor=0.3)
+    yield from user.wait(4)
+    user.window.workspace = bpy.data.workspaces["Animation"]
+    yield from user.wait(5)
+    assert user.space != layout and user.space.local_view and user.region.data.use_clip_planes
+    own.show_ghost = own.show_section = False
+    user.window.workspace = bpy.data.workspaces["Layout"]
+    yield from user.wait(5)
+    spaces = list(module("scene.viewports").all_spaces())
+    assert not any(space.local_view or space.region_3d.use_clip_planes for space in spaces)
+    own.show_ghost = True
+    with user.inside():
+        bpy.ops.view3d.localview()
+    yield from user.wait(4)
+    assert not own.show_ghost

@@ -89,9 +89,17 @@ def drag_and_release_then_undo_and_redo(user):
 def locks(user):
     bpy.data.objects["Cube"].rotation_euler.z = 0.3
     yield from plain_viewport(user)
-    top, bottom = (bpy.data.objects["Cube"].matrix_world @ building.Matrix.Translation(each).translation for each in (LEFT_TOP, RIGHT_BOTTOM))
+    top, bottom = (
+        bpy.data.objects["Cube"].matrix_world @ building.Matrix.Translation(each).translation
+        for each in (LEFT_TOP, RIGHT_BOTTOM)
+    )
     yield from user.start()
-    for presses, shift, expected in ((1, False, bottom.x - top.x), (2, False, 2), (2, True, 8**0.5), (3, False, 12**0.5)):
+    for presses, shift, expected in (
+        (1, False, bottom.x - top.x),
+        (2, False, 2),
+        (2, True, 8**0.5),
+        (3, False, 12**0.5),
+    ):
         yield from clicks(user, top)
         for _ in range(presses):
             yield from user.key("X", shift=shift)

@@ -139,13 +139,21 @@ def memory_stays_flat_over_200_starts_and_stops(user):
 
 def _random_input(user, chance):
     region = user.region
-    user.at = tuple(int(middle + chance.gauss(0, 70)) for middle in (region.x + region.width / 2, region.y + region.height / 2))
-    user.at = min(max(user.at[0], region.x + 70), region.x + region.width - 50), min(max(user.at[1], region.y + 5), region.y + region.height - 90)
+    user.at = tuple(
+        int(middle + chance.gauss(0, 70)) for middle in (region.x + region.width / 2, region.y + region.height / 2)
+    )
+    user.at = (
+        min(max(user.at[0], region.x + 70), region.x + region.width - 50),
+        min(max(user.at[1], region.y + 5), region.y + region.height - 90),
+    )
     user.send("MOUSEMOVE", "NOTHING", ctrl=chance.random() < 0.1)
     if not module("operators.session").running():
         user.send("M", "PRESS", shift=True, alt=True), user.send("M", "RELEASE")
         return
-    key = chance.choice(["LEFTMOUSE"] * 8 + ["X", "Y", "Z", "TAB", "K", "L", "BACK_SPACE", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"])
+    key = chance.choice(
+        ["LEFTMOUSE"] * 8
+        + ["X", "Y", "Z", "TAB", "K", "L", "BACK_SPACE", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"]
+    )
     shift = key in "XYZK" and chance.random() < 0.3
     user.send(key, "PRESS", shift=shift)
     if key == "LEFTMOUSE" and chance.random() < 0.3:
@@ -161,7 +169,15 @@ def _stored():
 def random_events(user):
     """SNAP_MEASURE_EVENTS sets how many. Only undo and redo may take a measurement away."""
     count, chance, seen = int(os.environ.get("SNAP_MEASURE_EVENTS", "150")), random.Random(7), set()
-    switches = ["show_dots", "show_wire", "show_outline", "show_section", "snap_midpoint", "snap_origin", "snap_face_center"]
+    switches = [
+        "show_dots",
+        "show_wire",
+        "show_outline",
+        "show_section",
+        "snap_midpoint",
+        "snap_origin",
+        "snap_face_center",
+    ]
     for _ in range(count):
         before, roll, name = _stored(), chance.random(), ""
         if roll < 0.1:
@@ -173,7 +189,9 @@ def random_events(user):
         elif roll < 0.16:
             with user.inside():
                 if bpy.context.mode == "OBJECT" and len(bpy.context.scene.objects) < 6:
-                    bpy.ops.mesh.primitive_cylinder_add("EXEC_DEFAULT", True, location=[chance.uniform(-1, 1) for _ in range(3)])
+                    bpy.ops.mesh.primitive_cylinder_add(
+                        "EXEC_DEFAULT", True, location=[chance.uniform(-1, 1) for _ in range(3)]
+                    )
         else:
             _random_input(user, chance)
         yield

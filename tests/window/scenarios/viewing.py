@@ -27,7 +27,12 @@ BACK_BOTTOM = (-1, 1, -1)
 
 
 def _finds(user, point):
-    hit = module("api").snap(module("api").View.from_region(user.region), np.subtract(user.pixel(point), (user.region.x, user.region.y)), 4, {"VERTEX"})
+    hit = module("api").snap(
+        module("api").View.from_region(user.region),
+        np.subtract(user.pixel(point), (user.region.x, user.region.y)),
+        4,
+        {"VERTEX"},
+    )
     return hit is not None and np.allclose(hit.location, point, atol=1e-6)
 
 
@@ -120,6 +125,17 @@ def shading_local_view_and_clipping(user):
         bpy.ops.object.hide_collection(collection_index=1, toggle=True)
     yield from user.wait()
     assert _finds(user, inner) and not _finds(user, NEAR_TOP)
+
+
+def instances_show_by_their_own_type(user):
+    group = bpy.data.collections.new("Group")
+    building.box(half=0.5, collection=group)
+    building.link("Copy", None, instance_type="COLLECTION", instance_collection=group, location=(0, 0, 2))
+    user.space.show_object_viewport_empty = False
+    yield from user.wait()
+    assert _finds(user, (0.5, -0.5, 2.5))
+    user.space.show_object_viewport_empty, user.space.show_object_viewport_mesh = True, False
+    assert not _finds(user, (0.5, -0.5, 2.5))
 
 
 def quad_view_without_region_overlap(user):
