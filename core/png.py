@@ -17,8 +17,8 @@ def _chunk(kind: bytes, data: bytes) -> bytes:
 def encode(pixels: Array) -> bytes:
     """(height, width, 3) bytes, the top row first."""
     height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 3 * width), np.uint8)
-    rows[:, 1:] = pixels.reshape(height, -1)
+    rows = np.full((height, 1 + 3 * width), 2, np.uint8)  # Filter 2: each row as its difference from the one above.
+    rows[:, 1:] = np.diff(pixels.reshape(height, -1), axis=0, prepend=np.uint8(0))
     header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
     return (
         b"\x89PNG\r\n\x1a\n"

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from mathutils import Matrix
 
@@ -13,7 +11,7 @@ from ..snap import device
 from . import theme
 from .surface import Surface, draw
 
-_LIGHT, _DARK = (1.0, 1.0, 1.0, 0.42), (0.0, 0.0, 0.0, 0.8)
+_LIGHT, _DARK = (1.0, 1.0, 1.0, 0.42), (0.0, 0.0, 0.0, 0.7)
 
 
 def draw_grid(surface: Surface, frame: Frame, style: units.Style, as_dots: bool, backdrop: theme.Colour) -> None:
@@ -35,14 +33,14 @@ def draw_grid(surface: Surface, frame: Frame, style: units.Style, as_dots: bool,
         z = z_shift * from_screen[2] * (1 + lift + min(noise / height, 0.1)) - z_scale * one
     else:
         z = z_shift * one - z_scale * (depth @ from_screen - (lift + noise) * one)
-    matrix: Any = np.zeros((4, 4))
-    matrix[:, :3] = *from_screen, z - 4e-7 * one
-    with device.state("ALPHA", "LESS_EQUAL" if surface.has_depth else "NONE"):
-        shader = surface.program(
-            "grid",
-            from_screen=Matrix(matrix),
-            steps=(*levels.steps, min(levels.growth * 2, 1.0)),
-            paint=_DARK if theme.is_light(backdrop) else _LIGHT,
-            look=(surface.scale, float(as_dots)),
-        )
-        draw(shader, 6, 1)
+    # Shaded objects are light whatever the theme, so the lines over them are dark. A second quad, at
+    # the far plane, gives light lines to just those pixels that show a dark background.
+    layers = [(z - 4e-7 * one, _DARK)] if surface.has_depth or theme.is_light(backdrop) else []
+    layers += [] if theme.is_light(backdrop) else [(one * (1 - 1e-6), _LIGHT)]
+    for z_row, paint in layers:
+        matrix = np.column_stack([[*from_screen, z_row], np.zeros(4)])
+        steps, look = (*levels.steps, min(levels.growth * 2, 1.0)), (surface.scale, float(as_dots))
+        with device.state("ALPHA", "LESS_EQUAL" if surface.has_depth else "NONE"):
+            draw(
+                surface.program("grid", from_screen=Matrix(matrix.tolist()), steps=steps, paint=paint, look=look), 6, 1
+            )

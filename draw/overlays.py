@@ -19,7 +19,6 @@ from .labels import Labels, Run
 from .surface import Surface
 
 _GHOST_OPACITY = 0.2
-_SHADED_FACE = (0.6, 0.6, 0.6)
 
 
 def needs_geometry(own: Any) -> bool:
@@ -45,8 +44,7 @@ def _draw_ghost(surface: Surface, survey: Survey, ghosted: frozenset[int], backd
 def draw_in_depth(surface: Surface, scene: Any, depsgraph: Any, space: Any, drawing: Drawing) -> None:
     own = scene.snap_measure
     if frame := planes.grid_frame(own):
-        backdrop = _SHADED_FACE if own.grid_plane == "FACE" else theme.background(scene, space)
-        draw_grid(surface, frame, settings.unit_style(scene), own.grid_style == "DOTS", backdrop)
+        draw_grid(surface, frame, settings.unit_style(scene), own.grid_style == "DOTS", theme.background(scene, space))
     canvas = Canvas(surface)
     if needs_geometry(own):
         survey = Survey(inventory.current(depsgraph), surface.view, cutaway.scope(scene))

@@ -11,7 +11,7 @@ import numpy as np
 from .. import shaders
 from ..core.vectors import Array
 from ..core.view import View
-from ..scene import cutaway, inventory, notices, viewports
+from ..scene import cutaway, inventory, notices, screen, viewports
 from ..scene.work import work
 from . import cursor, dimensions, overlays
 from .canvas import Canvas
@@ -32,7 +32,7 @@ _handles: list[Any] = []
 
 def surface_of(context: Any, **traits: Any) -> Surface:
     view = View(*viewports.camera_of(context.region))
-    return Surface(view, viewports.ui_scale(), clear=viewports.uncovered(context.area, context.region), **traits)
+    return Surface(view, screen.ui_scale(), clear=screen.uncovered(context.area, context.region), **traits)
 
 
 def _has_anything(own: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from ..core import figures, table
-from ..scene import ledger, notices, settings, viewports
+from ..scene import ledger, notices, screen, settings, viewports
 
 
 class NeedsMeasurements:
@@ -69,7 +69,7 @@ class VIEW3D_OT_snap_measure_frame(NeedsActive, bpy.types.Operator):
         if entry is None or pane is None:
             self.report({"WARNING"}, "There is no 3D viewport, or the measurement cannot be read")
             return {"CANCELLED"}
-        viewports.frame(pane, *figures.enclosing_sphere(entry.track.reading, entry.track.locations))
+        screen.frame(pane, *figures.enclosing_sphere(entry.track.reading, entry.track.locations))
         return {"FINISHED"}
 
 

@@ -15,7 +15,7 @@ from ..core.vectors import Array
 from ..draw import dimensions, theme
 from ..draw.cursor import Hover
 from ..draw.dimensions import Figure
-from ..scene import ledger, viewports
+from ..scene import ledger, screen
 from ..scene.points import Lookup
 from . import hovering
 from .hovering import Pointer
@@ -51,9 +51,7 @@ class Handle:
 
     def offset(self, scene: Any, pointer: Pointer) -> Array:
         track = self.entry(scene).track
-        return figures.offset_under(
-            pointer.view, pointer.pixel, track.kind, track.reading, _REACH * viewports.ui_scale()
-        )
+        return figures.offset_under(pointer.view, pointer.pixel, track.kind, track.reading, _REACH * screen.ui_scale())
 
     def preview_label(self, scene: Any, hover: Hover, pointer: Pointer) -> None:
         record, track = self.entry(scene)
@@ -68,7 +66,7 @@ class Handle:
 def handle_at(scene: Any, pointer: Pointer) -> Handle | None:
     if not scene.snap_measure.measurements:
         return None
-    if end := dimensions.stored(scene).end_near(pointer.view, pointer.pixel, _REACH * viewports.ui_scale()):
+    if end := dimensions.stored(scene).end_near(pointer.view, pointer.pixel, _REACH * screen.ui_scale()):
         return Handle(end[0].uid, end[1])
     x, y = pointer.pixel
     for uid, (left, bottom, right, top) in dimensions.label_boxes.get(pointer.pane.region.as_pointer(), ()):

@@ -11,7 +11,7 @@ from bpy_extras.io_utils import ExportHelper
 from ..core import png, table
 from ..core.view import View
 from ..draw import picture
-from ..scene import files, inventory, ledger, settings, viewports
+from ..scene import files, inventory, ledger, screen, settings, viewports
 from .commands import NeedsMeasurements
 
 _DIALECTS = {"COMMA": (",", "."), "SEMICOLON": (";", ",")}
@@ -86,7 +86,7 @@ class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # 
             view = viewports.scene_camera(context, self.width, self.height)
             return picture.render(context, view, max(min(self.width / 1600, self.height / 900), 1.0))
         seen = View(*viewports.camera_of(pane.region))
-        scale = viewports.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
+        scale = screen.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
         return picture.render(context, picture.fitted(seen, self.width, self.height), scale, pane.space, pane.region)
 
 

@@ -14,7 +14,7 @@ from ..core.placing import Pick, Placing
 from ..core.reading import KINDS, Undefined
 from ..core.vectors import Array
 from ..draw.cursor import Hover
-from ..scene import ledger, planes, settings, track, viewports
+from ..scene import ledger, planes, screen, settings, track
 from ..scene.points import Lookup, Point
 from ..snap.patience import ENDLESS, Patience
 from . import dragging, hovering
@@ -84,7 +84,7 @@ class Gestures:
         last = handle.last_place(scene) if handle else self.placing.last
         faces_only = self.purpose != "MEASURE" or kind in hovering.FACE_KINDS
         aim = hovering.aim(scene, pointer, patience, faces_only, last, self.placing.lock)
-        if math.dist(pointer.pixel, self._stepped_at) > _STEADY * viewports.ui_scale():
+        if math.dist(pointer.pixel, self._stepped_at) > _STEADY * screen.ui_scale():
             self._step = 0
         hover = Hover(pointer.view.key[:4], pointer.pixel)
         candidates = aim._replace(pixel=self._stepped_at).candidates() if self._step else []
@@ -98,7 +98,7 @@ class Gestures:
         return pick
 
     def move(self, context: Any, pointer: Pointer, patience: Patience) -> None:
-        if self.press and math.dist(_in_window(pointer), self.press.at) > _DRAG * viewports.ui_scale():
+        if self.press and math.dist(_in_window(pointer), self.press.at) > _DRAG * screen.ui_scale():
             self.press.is_drag = True
         handle = self.dragged
         if handle and handle.point is None:
@@ -129,7 +129,7 @@ class Gestures:
         try:
             if press is None or pointer is None:
                 return
-            press.is_drag |= math.dist(_in_window(pointer), press.at) > _DRAG * viewports.ui_scale()
+            press.is_drag |= math.dist(_in_window(pointer), press.at) > _DRAG * screen.ui_scale()
             if press.handle and press.is_drag:
                 if press.handle.point is None:
                     press.handle.entry(scene).record.offset = press.handle.offset(scene, pointer).tolist()

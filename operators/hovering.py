@@ -18,7 +18,7 @@ from ..core.view import View
 from ..draw import loupe, outline, theme
 from ..draw.cursor import Hover
 from ..draw.dimensions import Figure
-from ..scene import cutaway, planes, settings, viewports
+from ..scene import cutaway, planes, screen, settings, viewports
 from ..scene.casting import SceneCaster
 from ..scene.viewports import Pane
 from ..snap import aiming, engine
@@ -44,7 +44,7 @@ class Pointer(NamedTuple):
 def aim(
     scene: Any, pointer: Pointer, patience: Patience, faces_only: bool, last: Array | None, lock: Lock | None
 ) -> Aim:
-    own, view, scale = scene.snap_measure, pointer.view, viewports.ui_scale()
+    own, view, scale = scene.snap_measure, pointer.view, screen.ui_scale()
     radius = settings.preferences().snap_radius * scale
     frame = planes.grid_frame(own) if own.snap_grid and not faces_only else None
     spacing = frame and (frame, grid.levels(view, frame, settings.unit_style(scene), scale).spacing)
@@ -72,7 +72,7 @@ def preview(context: Any, hover: Hover, kind: str, picks: Sequence[Pick], is_who
 
 def add_aids(scene: Any, hover: Hover, before: Hover | None, at: Aim, space: Any, with_loupe: bool) -> None:
     hit: Hit | None = hover.hit
-    survey, scale = at.picker.survey, viewports.ui_scale()
+    survey, scale = at.picker.survey, screen.ui_scale()
     if hit and "CIRCLE_CENTER" in at.kinds:
         hover.centre = aiming.rim_centre(hit)
     if hit and hit.is_anchored and scene.snap_measure.show_outline:

@@ -10,7 +10,7 @@ from bpy.props import BoolProperty, EnumProperty
 from ..core import keys
 from ..core.reading import Undefined
 from ..draw.cursor import Hover
-from ..scene import notices, viewports
+from ..scene import notices, screen, viewports
 from ..shaders import ShaderError
 from ..snap.patience import Patience, Unfinished
 from . import session as sessions
@@ -24,8 +24,10 @@ _HANDLED, _PASSED = {"RUNNING_MODAL"}, {"PASS_THROUGH"}
 
 
 def _pointer(context: Any, event: Any) -> Pointer | None:
-    pane = viewports.pane_at(context.window, event.mouse_x, event.mouse_y)
-    return pane and Pointer(pane, (event.mouse_x - pane.region.x, event.mouse_y - pane.region.y), event.ctrl)
+    pane = screen.pane_at(context.window, event.mouse_x, event.mouse_y)
+    if pane is None or screen.is_on_gizmo(pane, event.mouse_x, event.mouse_y):
+        return None
+    return Pointer(pane, (event.mouse_x - pane.region.x, event.mouse_y - pane.region.y), event.ctrl)
 
 
 def _leave(session: Session, pointer: Pointer) -> None:
@@ -124,7 +126,7 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
         if sessions.running() is session:
             session.show(context)
             if result is _HANDLED or is_first or event.type in ("TIMER", "LEFT_CTRL", "RIGHT_CTRL"):
-                viewports.repaint_cursor(context.window)
+                screen.repaint_cursor(context.window)
         return result
 
     def _is_over(self, context: Any, pointer: Pointer | None) -> bool:

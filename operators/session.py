@@ -10,7 +10,7 @@ import numpy as np
 from ..core import keys
 from ..core.reading import KINDS
 from ..draw import cursor, viewport
-from ..scene import changes, inventory, notices, settings, viewports
+from ..scene import changes, inventory, notices, screen, settings, viewports
 from .gestures import Gestures
 
 _PICKING = {"GRID": "Click the face to lay the grid on", "SECTION": "Click the face to cut along"}
@@ -39,7 +39,7 @@ class Session:
         region, gestures = context.region, self.gestures
         if gestures.hover and not self.is_behind and region.as_pointer() == self.region:
             with notices.reporting("Drawing"):
-                surface = viewport.surface_of(context, frame=(region.x, region.y, *viewports.drawn_size()))
+                surface = viewport.surface_of(context, frame=(region.x, region.y, *screen.drawn_size()))
                 style = settings.unit_style(context.scene)
                 cursor.draw(surface, gestures.hover, gestures.placed, gestures.placing.lock, style)
 

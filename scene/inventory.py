@@ -41,6 +41,18 @@ def _local_box(evaluated: Any) -> Array:
     return _local_boxes(np.array([evaluated.bound_box]))[:, 0]
 
 
+def _in_hidden_collections(view_layer: Any) -> set[int]:
+    """Not by `visible_get`, which also asks whichever viewport the context has."""
+    shown, hidden, layers = [], [], [(view_layer.layer_collection, True)]
+    while layers:
+        layer, is_shown = layers.pop()
+        is_shown = is_shown and not (layer.hide_viewport or layer.exclude or layer.collection.hide_viewport)
+        (shown if is_shown else hidden).append(layer.collection)
+        layers += [(child, is_shown) for child in layer.children]
+    uids = {each.session_uid for collection in hidden for each in collection.objects}
+    return uids and uids - {each.session_uid for collection in shown for each in collection.objects}
+
+
 class Inventory:
     """Valid from `refresh` until the next change; `version` tells whoever derives from it."""
 
@@ -53,6 +65,7 @@ class Inventory:
         self.owners = np.empty(0, int)  # For each row, the row of its object.
         self.sources = np.empty(0, int)  # Rows with one source share one mesh.
         self.instance_sources: list[Source] = []
+        self.in_hidden_collections: set[int] = set()  # Listed, since a viewport may show them all the same.
         self.cache: dict[Any, Any] = {}  # For others; emptied with each new version.
         self._instancers: dict[int, Any] = {}
         self._source_uids = np.empty(0, int)
@@ -81,6 +94,7 @@ class Inventory:
         else:
             self.objects = objects
             self._patch(depsgraph)
+        self.in_hidden_collections = _in_hidden_collections(depsgraph.view_layer)
         self._touched.clear()
         self.cache.clear()
         self._is_stale = self._needs_listing = False

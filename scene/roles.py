@@ -67,7 +67,7 @@ class Roles:
         if space and shows_type:
             is_visible = evaluated.visible_in_viewport_get(space)
         else:  # Its instances show even where its own type is switched off.
-            is_visible = evaluated.is_from_set or original.visible_get()
+            is_visible = original.session_uid not in self._inventory.in_hidden_collections
             is_visible = is_visible and not (space and space.local_view and not original.local_view_get(space))
         if not is_visible:
             return 0

@@ -9,14 +9,14 @@ import bpy
 
 from ..core import units
 from ..core.reading import KINDS
-from ..scene import ledger, settings, viewports
+from ..scene import ledger, screen, settings
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
     """Labels do not wrap by themselves."""
     column = layout.column(align=True)
     column.scale_y = 0.85
-    width = max(int(context.region.width / viewports.ui_scale() / 6.2) - 13, 12)
+    width = max(int(context.region.width / screen.ui_scale() / 6.2) - 13, 12)
     for number, line in enumerate(textwrap.wrap(text, width)):
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1", translate=False)
 

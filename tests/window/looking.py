@@ -46,6 +46,8 @@ def plain_viewport(user):
     overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = overlay.show_cursor = False
     overlay.show_extras = overlay.show_outline_selected = overlay.show_object_origins = False
     yield from user.wait()
+    user.region.tag_redraw()  # Blender's first frame after this has stray pixels along silhouettes.
+    yield from user.wait()
 
 
 def nothing_is_left(user):

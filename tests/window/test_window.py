@@ -5,6 +5,8 @@ SNAP_MEASURE_WINDOW names the Blender (see tools/blenders.py) and SNAP_MEASURE_Z
 
 import os
 import re
+import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -20,34 +22,32 @@ SCENARIOS = [
 ]
 
 
-def play(names, label):
-    target = os.environ["SNAP_MEASURE_WINDOW"]
-    folder = machine.scratch(f"{label}-{target}")
-    archive = folder / "snap_measure.zip"
-    archive.write_bytes(Path(os.environ["SNAP_MEASURE_ZIP"]).read_bytes())
-    seconds = 900 + int(os.environ.get("SNAP_MEASURE_EVENTS", "0"))
-    return blenders.WINDOWED[target].run(HERE / "player.py", [folder, *names], folder, seconds, "1200x750")
-
-
 @pytest.fixture(scope="session")
 def played(request):
-    """One Blender for all chosen scenarios. It quits in mid-measurement."""
-    names = [item.callspec.params["name"] for item in request.session.items if hasattr(item, "callspec")]
-    return play(names, "window")
+    """A Blender for each file of scenarios: on software Vulkan, one runs out of memory mappings in 1,200 frames."""
+    target = os.environ["SNAP_MEASURE_WINDOW"]
+    names = [item.callspec.params["name"] for item in request.session.items]
+    seconds = 900 + int(os.environ.get("SNAP_MEASURE_EVENTS", "0"))
+
+    @cache
+    def play(file):
+        folder = machine.scratch(f"window-{target}/{file}")
+        shutil.copy(os.environ["SNAP_MEASURE_ZIP"], folder / "snap_measure.zip")
+        own = [name for name in names if name.startswith(f"{file}.")]
+        return blenders.WINDOWED[target].run(HERE / "player.py", [folder, *own], folder, seconds, "1200x750")
+
+    return play
 
 
 @pytest.mark.parametrize(
     "name", [name if name == QUICK else pytest.param(name, marks=pytest.mark.slow) for name in SCENARIOS]
 )
 def test_scenario(played, name):
-    _, output = played
-    own = output.partition(f"BEGIN {name}\n")[2].partition("\nBEGIN ")[0]
+    code, output = played(name.partition(".")[0])
+    start, *parts = output.split("\nBEGIN ")
+    own = next((part for part in parts if part.startswith(f"{name}\n")), "")
     print(own or output[-3000:])
     # An exception in a draw handler is only printed.
     assert f"PASSED {name}\n" in own + "\n" and "Traceback" not in own
-
-
-def test_installing_and_quitting_in_mid_measurement(played):
-    code, output = played
-    rest = output.partition("\nBEGIN ")[0] + output.rpartition("\nBEGIN ")[2]
-    assert code == 0 and "QUITTING" in rest and "Traceback" not in rest, rest
+    # Each Blender installs the zip first, and at last quits in mid-measurement.
+    assert code == 0 and parts[-1].startswith("QUITTING") and "Traceback" not in start + parts[-1], output[-3000:]

@@ -86,7 +86,7 @@ def _repaint(user: User) -> Generator[Any, None, float]:
     milliseconds = []
     for _ in range(_FRAMES):
         start = time.perf_counter()
-        module("scene.viewports").repaint_cursor(user.window)
+        module("scene.screen").repaint_cursor(user.window)
         yield
         milliseconds.append((time.perf_counter() - start) * 1e3)
     return float(np.median(milliseconds))

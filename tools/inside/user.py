@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import struct
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import bpy
+import gpu
 import numpy as np
 from bpy_extras import view3d_utils
 from mathutils import Euler, Vector
@@ -95,7 +97,7 @@ class User:
 
     def key(self, kind: str, **modifiers: bool) -> Steps:
         self.send(kind, "PRESS", **modifiers)
-        self.send(kind, "RELEASE", **modifiers)
+        self.send(kind, "RELEASE")  # Without them, or Blender takes the modifiers to be held still.
         yield from self.wait()
 
     def click(self, at: tuple[int, int], **modifiers: bool) -> Steps:
@@ -133,7 +135,13 @@ class User:
 
     def _virtual_screen(self, path: Path) -> Any:
         """Blender's own screenshot is black under Xvfb, whose screen is a file in XWD format."""
-        content = path.read_bytes()
+        # Vulkan presents a frame some time after Blender has moved on.
+        gpu.types.GPUTexture((1, 1), format="RGBA8").read()  # pyright: ignore[reportCallIssue]
+        content, still = b"", 0
+        while still < (3 if gpu.platform.backend_type_get() == "OPENGL" else 12):
+            time.sleep(0.03)
+            content, before = path.read_bytes(), content
+            still = still + 1 if content == before else 0
         header = struct.unpack(">25I", content[:100])
         height, row_bytes, window = header[5], header[12], self.window
         screen = np.frombuffer(content, np.uint8, height * row_bytes, header[0] + 12 * header[19])

@@ -70,9 +70,9 @@ def the_loupe_magnifies(user):
     before = user.screenshot()
     yield from user.key("L")
     yield from user.wait()
-    after, centre = user.screenshot("loupe"), np.add(user.at, (-112, 112))
-    rim = changed(before, after, centre, 110)
-    assert 98 < np.hypot(*rim.T).max() < 104
+    after, radius = user.screenshot("loupe"), 5 * round(20 * bpy.context.preferences.system.ui_scale)
+    centre = np.add(user.at, (-radius - 12, radius + 12))
+    close(np.hypot(*changed(before, after, centre, radius + 8).T).max(), radius + 1, 2.5)
     view = module("api").View.from_region(user.region)
     offset = building.pixel(view, NEAR_TOP) + np.array([user.region.x, user.region.y]) - user.at
     orange = bpy.context.preferences.themes[0].view_3d.object_active

@@ -168,7 +168,7 @@ def _stored():
 
 def random_events(user):
     """SNAP_MEASURE_EVENTS sets how many. Only undo and redo may take a measurement away."""
-    count, chance, seen = int(os.environ.get("SNAP_MEASURE_EVENTS", "150")), random.Random(7), set()
+    count, chance, seen = int(os.environ.get("SNAP_MEASURE_EVENTS", "300")), random.Random(7), set()
     switches = [
         "show_dots",
         "show_wire",
@@ -180,13 +180,15 @@ def random_events(user):
     ]
     for _ in range(count):
         before, roll, name = _stored(), chance.random(), ""
-        if roll < 0.1:
+        if roll < 0.06:
+            yield
             name = chance.choice(list(DISRUPTIONS))
             yield from _disrupt(user, name)
-        elif roll < 0.14:
+        elif roll < 0.09:
             switch = chance.choice(switches)
             setattr(settings(), switch, not getattr(settings(), switch))
-        elif roll < 0.16:
+        elif roll < 0.11:
+            yield
             with user.inside():
                 if bpy.context.mode == "OBJECT" and len(bpy.context.scene.objects) < 6:
                     bpy.ops.mesh.primitive_cylinder_add(
@@ -194,7 +196,8 @@ def random_events(user):
                     )
         else:
             _random_input(user, chance)
-        yield
+        if name or chance.random() < 0.4:  # Real events come in bursts too.
+            yield
         assert name in ("undo", "redo") or before <= _stored(), name
         assert not module("scene.notices").posted()
         seen |= _stored()

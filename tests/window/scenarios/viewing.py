@@ -51,7 +51,7 @@ def navigating_between_clicks(user):
     yield from user.drag(user.at, (user.at[0] + 20, user.at[1]), "MIDDLEMOUSE", shift=True)
     yield from user.key("WHEELDOWNMOUSE")
     assert view.view_location != before[0] and view.view_distance > before[1]
-    _, _, right, top = module("scene.viewports").uncovered(user.area, user.region)
+    _, _, right, top = module("scene.screen").uncovered(user.area, user.region)
     turn, gizmo = view.view_rotation.copy(), (user.region.x + right - 40, user.region.y + top - 62)
     yield from user.drag(gizmo, (gizmo[0] - 30, gizmo[1]))
     assert view.view_rotation != turn
@@ -76,18 +76,21 @@ def the_industry_compatible_keymap(user):
 
 
 def an_emulated_middle_button_and_another_shortcut(user):
-    bpy.context.window_manager.keyconfigs.update()
+    bpy.context.preferences.inputs.use_mouse_emulate_3_button = True
+    yield from user.wait()
     _, (shortcut,) = module("ui.keymap").users_items(bpy.context)
-    bpy.context.preferences.inputs.use_mouse_emulate_3_button, shortcut.type = True, "F8"
+    shortcut.type = "J"
     try:
+        bpy.context.window_manager.keyconfigs.update()
         yield from user.move(user.pixel(LEFT_TOP))
-        yield from user.key("F8", shift=True, alt=True)
+        yield from user.key("J", shift=True, alt=True)
         yield from user.key("LEFTMOUSE")
         yield from user.drag(user.pixel(NEAR_TOP), user.pixel(RIGHT_TOP), alt=True)
         assert len(gestures().placed) == 1 and not values()
     finally:
-        bpy.context.preferences.inputs.use_mouse_emulate_3_button = False
         module("ui.keymap").users_items(bpy.context)[1][0].type = "M"
+        bpy.context.window_manager.keyconfigs.update()
+        bpy.context.preferences.inputs.use_mouse_emulate_3_button = False
 
 
 def a_shifted_camera_zoomed_and_panned(user):
