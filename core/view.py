@@ -49,7 +49,7 @@ class View:
         self.view_matrix = _matrix(view_matrix, "view_matrix")
         self.projection_matrix = _matrix(projection_matrix, "projection_matrix")
         self.width, self.height, self.display = int(width), int(height), display
-        self.key = (self.view_matrix.tobytes(), self.projection_matrix.tobytes(), self.width, self.height, display)
+        self.camera = (self.view_matrix.tobytes(), self.projection_matrix.tobytes(), self.width, self.height)
         (*_, z_scale, z_shift), (*_, w_scale, w_shift) = self.projection_matrix[2:].tolist()
         self.is_perspective = w_scale != 0
         if z_scale + w_scale == 0:

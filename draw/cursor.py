@@ -27,7 +27,7 @@ _PENDING = theme.opaque(settings.MEASUREMENT_COLOUR)
 class Hover:
     """What a click here would do. It holds for one view of one state of the scene."""
 
-    view_key: object
+    camera: object
     pixel: Pixel
     hit: Hit | None = None
     target: Array | None = None  # The point that would be placed: the hit's, or its projection on a lock.
@@ -74,7 +74,7 @@ def _caption(hit: Hit, style: units.Style) -> Line:
 
 def draw(surface: Surface, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
     view, canvas, labels = surface.view, Canvas(surface), Labels(surface)
-    is_current = hover.view_key == view.key[:4]  # While the user navigates, only the pending figure stays true.
+    is_current = hover.camera == view.camera  # While the user navigates, only the pending figure stays true.
     hit, lines = hover.hit if is_current else None, []
     if hover.outline and is_current:
         hover.outline.draw(surface)

@@ -27,7 +27,9 @@ class Outline(NamedTuple):
         surface.merge(self.picture, self.rect.limits)
 
 
-def render(survey: Survey, owner: int, scale: float) -> Outline | None:
+def of(survey: Survey, owner: int, scale: float, kept: Outline | None) -> Outline | None:
+    if kept and kept.survey is survey and kept.owner == owner:
+        return kept
     view, bodies = survey.view, survey.inventory
     rows = (bodies.owners == bodies.row_of(owner)).nonzero()[0]
     extents = survey.contents(Rect(0, 0, view.width, view.height), rows).extents

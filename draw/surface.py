@@ -10,6 +10,7 @@ from .. import shaders
 from ..core.layout import Box
 from ..core.vectors import Array
 from ..core.view import View
+from ..scene import screen, viewports
 from ..scene.work import work
 from ..snap import device
 from ..snap.contents import Rect
@@ -70,6 +71,14 @@ class Surface(NamedTuple):
     def merge(self, picture: Any, box: Box | None = None, opacity: float = 1.0, is_round: bool = False) -> None:
         with device.state("ALPHA"):
             self.cover("merge", box, picture=picture, opacity=opacity, is_round=float(is_round))
+
+
+def of_region(context: Any, on_window: bool = False) -> Surface:
+    """A viewport's own framebuffer, or its part of the window's cursor layer."""
+    region = context.region
+    frame = (region.x, region.y, *screen.drawn_size()) if on_window else None
+    view, clear = View(*viewports.camera_of(region)), screen.uncovered(context.area, region)
+    return Surface(view, screen.ui_scale(), is_linear=not on_window, frame=frame, clear=clear)
 
 
 def draw(shader: Any, corners: int, count: int) -> None:

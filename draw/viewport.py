@@ -10,29 +10,24 @@ import numpy as np
 
 from .. import shaders
 from ..core.vectors import Array
-from ..core.view import View
-from ..scene import cutaway, inventory, notices, screen, viewports
+from ..scene import changes, cutaway, inventory, notices, viewports
 from ..scene.work import work
-from . import cursor, dimensions, overlays
+from . import cursor, dimensions, idle_outline, overlays
 from .canvas import Canvas
-from .surface import Surface
+from .surface import of_region
 
 
 @dataclass
 class Pending:
     """The running tool's part in every viewport."""
 
+    is_running: bool = False
     points: Array = field(default_factory=lambda: np.empty((0, 3)))
     edited: str = ""  # The uid of the measurement being dragged, which the cursor layer draws instead.
 
 
 pending = Pending()
 _handles: list[Any] = []
-
-
-def surface_of(context: Any, **traits: Any) -> Surface:
-    view = View(*viewports.camera_of(context.region))
-    return Surface(view, screen.ui_scale(), clear=screen.uncovered(context.area, context.region), **traits)
 
 
 def _has_anything(own: Any) -> bool:
@@ -44,11 +39,15 @@ def _draw_in_depth() -> None:
     context: Any = bpy.context
     work["scene redraws"] += 1
     cutaway.apply_soon_if_needed(context)
+    if any(window.scene.snap_measure.show_outline for window in context.window_manager.windows):
+        idle_outline.start(lambda scene: scene.snap_measure.show_outline and not pending.is_running)
+    else:
+        idle_outline.stop()
     if _has_anything(context.scene.snap_measure):
         with notices.reporting("Drawing"):
             space, depsgraph = context.space_data, context.view_layer.depsgraph
             # Without Blender's overlays, the depth buffer is not sure to hold the scene.
-            surface = surface_of(context, is_linear=True)
+            surface = of_region(context)
             surface = surface._replace(has_depth=space.overlay.show_overlays and not surface.view.display.xray)
             drawing = dimensions.stored(context.scene, depsgraph, pending.edited)
             overlays.draw_in_depth(surface, context.scene, depsgraph, space, drawing)
@@ -59,7 +58,7 @@ def _draw_on_top() -> None:
     boxes = []
     if _has_anything(context.scene.snap_measure):
         with notices.reporting("Drawing"):
-            surface = surface_of(context, is_linear=True)
+            surface = of_region(context)
             if len(pending.points):
                 canvas = Canvas(surface)
                 cursor.draw_placed(canvas, pending.points)
@@ -78,11 +77,14 @@ def register() -> None:
     for handler, stage in ((_draw_in_depth, "POST_VIEW"), (_draw_on_top, "POST_PIXEL")):
         _handles.append(space.draw_handler_add(handler, (), "WINDOW", stage))
     inventory.holders.append(_shows_geometry)
+    changes.on_load.append(idle_outline.stop)
 
 
 def unregister() -> None:
     inventory.holders.remove(_shows_geometry)
+    changes.on_load.remove(idle_outline.stop)
     while _handles:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+    idle_outline.stop()
     shaders.forget()
     viewports.redraw()

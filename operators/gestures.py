@@ -45,7 +45,7 @@ class Gestures:
         self.placing = Placing(scene.snap_measure.kind)
         self.hover: Hover | None = None
         self.press: Press | None = None
-        self.with_loupe = self.is_done = False
+        self.is_done = False
         self._step, self._stepped_at = 0, (0.0, 0.0)
         self._made_in_edit_mode: list[str] = []
 
@@ -86,14 +86,14 @@ class Gestures:
         aim = hovering.aim(scene, pointer, patience, faces_only, last, self.placing.lock)
         if math.dist(pointer.pixel, self._stepped_at) > _STEADY * screen.ui_scale():
             self._step = 0
-        hover = Hover(pointer.view.key[:4], pointer.pixel)
+        hover = Hover(pointer.view.camera, pointer.pixel)
         candidates = aim._replace(pixel=self._stepped_at).candidates() if self._step else []
         hover.hit = candidates[self._step % len(candidates)] if candidates else aim.best()
         hover.notes += [f"Candidate {self._step % len(candidates) + 1} of {len(candidates)}"] if candidates else []
         hover.notes += [f"Locked to {self.placing.lock.label}"] if self.placing.lock else []
         pick = aim.pick(hover.hit)
         hover.target = placing.resolved([*self.placing.picks, pick])[-1].location
-        hovering.add_aids(scene, hover, before, aim, pointer.pane.space, self.with_loupe)
+        hovering.add_aids(scene, hover, before, aim, pointer.pane.space)
         self.hover = hover
         return pick
 
@@ -102,7 +102,7 @@ class Gestures:
             self.press.is_drag = True
         handle = self.dragged
         if handle and handle.point is None:
-            self.hover = Hover(pointer.view.key[:4], pointer.pixel)
+            self.hover = Hover(pointer.view.camera, pointer.pixel)
             handle.preview_label(context.scene, self.hover, pointer)
             return
         pick = self._aim(context, pointer, patience)

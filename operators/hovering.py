@@ -70,14 +70,12 @@ def preview(context: Any, hover: Hover, kind: str, picks: Sequence[Pick], is_who
         hover.figure = Figure("", kind, reading, points, theme.opaque(settings.MEASUREMENT_COLOUR), is_active=True)
 
 
-def add_aids(scene: Any, hover: Hover, before: Hover | None, at: Aim, space: Any, with_loupe: bool) -> None:
+def add_aids(scene: Any, hover: Hover, before: Hover | None, at: Aim, space: Any) -> None:
     hit: Hit | None = hover.hit
     survey, scale = at.picker.survey, screen.ui_scale()
     if hit and "CIRCLE_CENTER" in at.kinds:
         hover.centre = aiming.rim_centre(hit)
     if hit and hit.is_anchored and scene.snap_measure.show_outline:
-        kept = before and before.outline
-        is_same = kept and kept.survey is survey and kept.owner == hit.body.owner
-        hover.outline = kept if is_same else outline.render(survey, hit.body.owner, scale)
-    if with_loupe:
+        hover.outline = outline.of(survey, hit.body.owner, scale, before and before.outline)
+    if scene.snap_measure.show_loupe:
         hover.loupe = loupe.render(survey, at.pixel, scale, theme.background(scene, space), at.candidates(), hit)

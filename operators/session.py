@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -10,10 +10,16 @@ import numpy as np
 from ..core import keys
 from ..core.reading import KINDS
 from ..draw import cursor, viewport
-from ..scene import changes, inventory, notices, screen, settings, viewports
+from ..draw.surface import of_region
+from ..scene import changes, inventory, notices, settings, viewports
 from .gestures import Gestures
 
-_PICKING = {"GRID": "Click the face to lay the grid on", "SECTION": "Click the face to cut along"}
+TOOL_ID = "snap_measure.tool"
+
+
+class Tool(NamedTuple):
+    place: tuple[str, str]  # Each workspace and mode has its own active tool.
+    name: str
 
 
 def _windows() -> Any:
@@ -32,6 +38,7 @@ class Session:
         self._crosshairs: set[int] = set()
         self._timer: Any = None
         self._shown: Any = None
+        viewport.pending.is_running = True
         self._painter = bpy.types.WindowManager.draw_cursor_add(self._paint, (), "VIEW_3D", "WINDOW")  # pyright: ignore
 
     def _paint(self, _xy: Any) -> None:
@@ -39,14 +46,14 @@ class Session:
         region, gestures = context.region, self.gestures
         if gestures.hover and not self.is_behind and region.as_pointer() == self.region:
             with notices.reporting("Drawing"):
-                surface = viewport.surface_of(context, frame=(region.x, region.y, *screen.drawn_size()))
+                surface = of_region(context, on_window=True)
                 style = settings.unit_style(context.scene)
                 cursor.draw(surface, gestures.hover, gestures.placed, gestures.placing.lock, style)
 
     def _draw_status(self, header: Any, context: Any) -> None:
         layout, gestures, kind = header.layout, self.gestures, KINDS[context.scene.snap_measure.kind]
         if gestures.purpose != "MEASURE":
-            layout.label(text=_PICKING[gestures.purpose], icon="MOUSE_LMB")
+            layout.label(text=f"Click a face for the {gestures.purpose.lower()}", icon="MOUSE_LMB")
             layout.label(text="Cancel", icon="EVENT_ESC")
             return
         layout.label(text=f"{kind.label}: {kind.how}", icon="MOUSE_LMB")
@@ -105,7 +112,7 @@ class Session:
             self.set_crosshair(window, False)
         for workspace in bpy.data.workspaces:
             workspace.status_text_set(None)
-        viewport.pending.points, viewport.pending.edited = np.empty((0, 3)), ""
+        viewport.pending = viewport.Pending()
         self.gestures.drop()
         viewports.redraw()
 
@@ -113,9 +120,9 @@ class Session:
 _running: Session | None = None
 
 
-def active_tool(context: Any) -> tuple[str, str, str]:
+def active_tool(context: Any) -> Tool:
     tool = context.workspace.tools.from_space_view3d_mode(context.mode)
-    return context.workspace.name, context.mode, tool.idname if tool else ""
+    return Tool((context.workspace.name, context.mode), tool.idname if tool else "")
 
 
 def running() -> Session | None:

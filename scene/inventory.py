@@ -54,11 +54,11 @@ def _in_hidden_collections(view_layer: Any) -> set[int]:
 
 
 class Inventory:
-    """Valid from `refresh` until the next change; `version` tells whoever derives from it."""
+    """Valid from `refresh` until the next change."""
 
     def __init__(self) -> None:
         self.meshes = MeshCache()
-        self.version = 0
+        self.changes = 0  # How many there have been.
         self.objects: list[Any] = []
         self.matrices = np.empty((0, 4, 4), np.float32)
         self.boxes = np.empty((6, 0))
@@ -66,7 +66,7 @@ class Inventory:
         self.sources = np.empty(0, int)  # Rows with one source share one mesh.
         self.instance_sources: list[Source] = []
         self.in_hidden_collections: set[int] = set()  # Listed, since a viewport may show them all the same.
-        self.cache: dict[Any, Any] = {}  # For others; emptied with each new version.
+        self.cache: dict[Any, Any] = {}  # For others; emptied by each change.
         self._instancers: dict[int, Any] = {}
         self._source_uids = np.empty(0, int)
         self._instanced: set[int] = set()
@@ -77,6 +77,7 @@ class Inventory:
     def note(self, change: changes.Change) -> None:
         for uid in change.reshaped:
             self.meshes.drop(uid)
+        self.changes += 1
         self._touched |= change.touched
         self._needs_listing |= change.collections
         self._is_stale = True
@@ -98,7 +99,6 @@ class Inventory:
         self._touched.clear()
         self.cache.clear()
         self._is_stale = self._needs_listing = False
-        self.version += 1
 
     def _list(self, depsgraph: Any, objects: list[Any]) -> None:
         work["listings"] += 1

@@ -58,6 +58,8 @@ def is_on_gizmo(pane: Pane, x: int, y: int) -> bool:
         return False
     _, _, right, top = uncovered(pane.area, pane.region)
     inward, down = (right + pane.region.x - x) / ui_scale(), (top + pane.region.y - y) / ui_scale()
+    if pane.region.data.lock_rotation and pane.region.data != pane.space.region_3d:  # A side of a quad view.
+        return view.show_navigate_ui and inward < 40 and down < 75
     ball = view.gizmo_size_navigate_v3d + 14 if view.mini_axis_type != "NONE" else 0
     on_ball = view.mini_axis_type == "GIZMO" and max(inward, down) < ball
     return on_ball or (view.show_navigate_ui and inward < 40 and down < ball + 150)

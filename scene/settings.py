@@ -38,6 +38,10 @@ def _redraw(_owner: Any, _context: Any) -> None:
     viewports.redraw()
 
 
+def _redraw_panel(_owner: Any, _context: Any) -> None:
+    viewports.redraw("UI")
+
+
 def _overlay_switched(_owner: Any, _context: Any) -> None:
     inventory.release_unless_held()
     viewports.redraw()
@@ -154,7 +158,8 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
         [("SINGLE", "Single", "One color for all"), ("OBJECT", "Per Object", "A color from a palette for each object")],
     )
     overlay_color: _colour("Color", "The color of dots and wireframe", (0.06, 0.36, 0.8))
-    show_outline: _switch("Outline", "While measuring, outline the object under the pointer")
+    show_outline: _switch("Outline", "Outline the object under the pointer", update=_overlay_switched)
+    show_loupe: _switch("Loupe", "While measuring, magnify the area round the pointer (L)", update=_redraw_panel)
     show_ghost: _switch(
         "Ghost", "Isolate the selection; the rest stays faint, and neither snaps nor hides", update=_ghost_switched
     )

@@ -21,7 +21,7 @@ def picker(view: View, scope: Scope, radius: float, patience: Patience = ENDLESS
     """Valid until the scene changes, so ask again for each snap."""
     bodies = inventory.current(bpy.context.evaluated_depsgraph_get())
     pickers: dict[Any, Picker] = bodies.cache.setdefault("pickers", {})
-    key = (view.key, scope, Picker.tile_size(radius))
+    key = (view.camera, view.display, scope, Picker.tile_size(radius))
     found = pickers.get(key)
     if found is None:
         device.require_context()

@@ -89,7 +89,7 @@ class VIEW3D_PT_snap_measure_overlays(Closed, bpy.types.Panel):  # pyright: igno
 
     def draw_settings(self, layout: Any, context: Any, own: Any) -> None:
         column = layout.column(heading="Show", align=True)
-        for switch in ("show_outline", "show_ghost", "show_dots", "show_wire"):
+        for switch in ("show_loupe", "show_outline", "show_ghost", "show_dots", "show_wire"):
             column.prop(own, switch)
         if own.show_wire:
             column.prop(own, "wire_triangles")

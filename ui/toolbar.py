@@ -7,7 +7,8 @@ from typing import Any
 
 import bpy
 
-from ..operators.measure import TOOL_ID, VIEW3D_OT_snap_measure
+from ..operators.measure import VIEW3D_OT_snap_measure
+from ..operators.session import TOOL_ID
 
 _START = {"properties": [("from_toolbar", True)]}
 
@@ -17,7 +18,7 @@ class ObjectModeTool(bpy.types.WorkSpaceTool):
     bl_context_mode = "OBJECT"
     bl_idname = TOOL_ID
     bl_label = "Snap Measure"
-    bl_description = "Measure with the pointer snapping to the visible vertices, edges and faces"
+    bl_description = VIEW3D_OT_snap_measure.bl_description
     bl_icon = str(Path(__file__).with_name("tool_icon"))  # Blender adds .dat; tools/icon.py writes it.
     bl_keymap = (
         (VIEW3D_OT_snap_measure.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, _START),

@@ -53,13 +53,16 @@ def dots_wire_and_grid_come_and_go_without_the_tool(user):
 def the_outline_surrounds_the_object_under_the_pointer(user):
     yield from plain_viewport(user)
     settings().show_outline = True
-    yield from user.start()
-    yield from user.move(user.pixel((1, 0, 0)))
-    yield from user.wait()
-    pixels = user.screenshot("outline")
-    light = (0.92, 0.92, 0.92)
-    assert all(has_colour(pixels, light, user.pixel(point), 4) for point in ((-1, -1, 0), (0, 1, 1), (0, -1, -1)))
-    assert not has_colour(pixels, light, user.pixel((0, -1, 1)), 4)
+    light, silhouette = (0.92, 0.92, 0.92), ((-1, -1, 0), (0, 1, 1), (0, -1, -1))
+    for with_the_tool in (False, True):
+        yield from user.start() if with_the_tool else user.move(user.pixel((1, 0, 3)))
+        assert not has_colour(user.screenshot(), light, user.pixel(silhouette[0]), 4)
+        redraws = work()["scene redraws"]
+        yield from user.move(user.pixel((1, 0, 0)))
+        yield from user.wait()
+        pixels = user.screenshot("outline")
+        assert all(has_colour(pixels, light, user.pixel(point), 4) for point in silhouette)
+        assert not has_colour(pixels, light, user.pixel((0, -1, 1)), 4) and work()["scene redraws"] == redraws
 
 
 def the_loupe_magnifies(user):

@@ -269,8 +269,8 @@ def in_edit_mode(user):
 def long_preparation_shows_progress_and_can_be_cancelled(user):
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     benchmark_scenes.scan(140_000)
-    measure = module("operators.measure")
-    patience, measure._PATIENCE = measure._PATIENCE, -1
+    events = module("operators.events")
+    patience, events._PATIENCE = events._PATIENCE, -1
     try:
         for cancel in (True, False):
             yield from user.move(user.pixel((2, -2, 0)))
@@ -285,4 +285,4 @@ def long_preparation_shows_progress_and_can_be_cancelled(user):
             yield
         assert held().object_name == "scan"
     finally:
-        measure._PATIENCE = patience
+        events._PATIENCE = patience

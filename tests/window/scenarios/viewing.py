@@ -57,6 +57,7 @@ def navigating_between_clicks(user):
     assert view.view_rotation != turn
     for gesture in ("TRACKPADPAN", "TRACKPADZOOM"):
         user.send(gesture, "NOTHING")
+        yield from user.wait()
     yield from clicks(user, NEAR_TOP)
     close(values(), [2])
 
