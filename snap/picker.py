@@ -14,7 +14,8 @@ from .survey import Survey
 from .tile import SECTION_LINE, SHIFT, Tile, tiles_at
 
 _POINT_KINDS = ("VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
-_MOST_TILES = 1000
+_MOST_TILES = 600
+_WIDE = 4  # Small tiles along a wide one.
 _MOST_ALTERNATIVES = 6  # Of points, and of lines.
 # As fractions of the radius:
 _SURE_POINT = 1 / 3  # A point this near wins outright.
@@ -41,20 +42,24 @@ class Picker:
     def __init__(self, survey: Survey, radius: float) -> None:
         self.survey = survey
         self._size = self.tile_size(radius)
-        self._tiles: dict[tuple[int, int], list[Tile]] = {}
+        self._tiles: dict[tuple[int, int, int], list[Tile]] = {}
 
     @staticmethod
     def tile_size(radius: float) -> int:
-        # Small tiles keep the worst move short, and most moves need only the one under the cursor.
-        return 16 if radius <= 14 else 32 if radius <= 32 else 64 if radius <= 96 else 128
+        return 16 if radius <= 14 else 32 if radius <= 32 else 64
 
-    def _tiles_at(self, column: int, row: int) -> list[Tile]:
-        tiles = self._tiles.get((column, row))
+    def _kept(self, column: int, row: int, size: int, only_if_sparse: bool) -> list[Tile]:
+        tiles = self._tiles.get((column, row, size))
         if tiles is None:
             if len(self._tiles) >= _MOST_TILES:
                 del self._tiles[next(iter(self._tiles))]
-            tiles = self._tiles[column, row] = tiles_at(self.survey, column, row, self._size)
+            tiles = self._tiles[column, row, size] = tiles_at(self.survey, column, row, size, only_if_sparse)
         return tiles
+
+    def _tiles_at(self, column: int, row: int) -> list[Tile]:
+        """Wide tiles save passes where there is little to draw; small ones keep a move short where there is much."""
+        wide = self._kept(column // _WIDE, row // _WIDE, self._size * _WIDE, only_if_sparse=True)
+        return wide or self._kept(column, row, self._size, only_if_sparse=False)
 
     def _strips(self, at: float, radius: float, end: int) -> list[tuple[float, int]]:
         """The columns or rows within reach and on screen, each with its gap from the cursor."""
@@ -68,13 +73,17 @@ class Picker:
         """Tiles are taken nearest first, so a close candidate saves drawing the others."""
         if not kinds:
             return None
-        view, at, best = self.survey.view, cursor - SHIFT, None
+        view, at, best, searched = self.survey.view, cursor - SHIFT, None, []
         rows = self._strips(at.imag, radius, view.height)
         tiles = [(math.hypot(dx, dy), i, j) for dx, i in self._strips(at.real, radius, view.width) for dy, j in rows]
         for gap, column, row in sorted(tiles):
             if gap > radius:
                 break
-            for tile, kind in product(self._tiles_at(column, row), kinds):
+            layers = self._tiles_at(column, row)
+            if layers in searched:
+                continue
+            searched.append(layers)
+            for tile, kind in product(layers, kinds):
                 candidates = tile.candidates(kind)
                 # Of two kinds at one place, the earlier wins.
                 reach = radius - 0.01 if best and kinds.index(kind) > kinds.index(best.kind) else radius + 0.001

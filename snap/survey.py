@@ -61,10 +61,12 @@ class Survey:
             pages.prepare(mesh, name, self.patience)
         return mesh
 
+    def rows_in(self, rect: Rect) -> Array:
+        return boxes.overlapping(self._extents, *rect.limits)
+
     def contents(self, rect: Rect, among: Array | None = None) -> Contents:
         """Cull all rows or some, and read what falls inside for the first time."""
-        rows = boxes.overlapping(self._extents, *rect.limits)
-        rows = rows if among is None else np.intersect1d(rows, among, assume_unique=True)
+        rows = self.rows_in(rect) if among is None else np.intersect1d(self.rows_in(rect), among, assume_unique=True)
         roles = self.roles.of(rows)
         rows, roles = rows[roles & SHOWN != 0], roles[roles & SHOWN != 0]
         sources, numbers = np.unique(self.inventory.sources[rows], return_inverse=True)

@@ -10,7 +10,7 @@ import numpy as np
 from ..core import boxes, circles
 from ..core import hit as hits
 from ..core.hit import Hit
-from ..core.mesh import EMPTY, TRIANGLES
+from ..core.mesh import EMPTY, POINTS, TRIANGLES
 from ..core.vectors import Array, Pixel, barycentric
 from ..scene.roles import IN_FRONT, SNAPS, SOLID
 from . import candidates, device, passes
@@ -27,14 +27,25 @@ from .survey import Survey
 SHIFT = complex(0.137, 0.291)
 # Looking for circles takes a millisecond a mesh, so a tile looks only at its nearest bodies of some size in pixels.
 _SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
+_SAME_HOLE = 16  # Pixels between the centres of its ends.
+_SPARSE_BODIES, _SPARSE_ELEMENTS = 24, 4000
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
 
 
-def tiles_at(survey: Survey, column: int, row: int, size: int) -> list[Tile]:
-    """One tile; or two, the first for the objects that are drawn in front."""
+def _element_count(contents: Contents) -> int:
+    return sum(int(contents.pieces(arity, contents.roles != 0).counts.sum()) for arity in (POINTS, TRIANGLES))
+
+
+def tiles_at(survey: Survey, column: int, row: int, size: int, only_if_sparse: bool) -> list[Tile]:
+    """One tile; or two, the first for the objects that are drawn in front; or none, if it must be sparse and is not."""
     corner = complex(column * size, row * size) + SHIFT
     # One texel more all round, for the neighbours of the outermost candidates.
-    contents = survey.contents(Rect(corner.real - 1, corner.imag - 1, size + 2, size + 2))
+    rect = Rect(corner.real - 1, corner.imag - 1, size + 2, size + 2)
+    if only_if_sparse and len(survey.rows_in(rect)) > _SPARSE_BODIES:
+        return []
+    contents = survey.contents(rect)
+    if only_if_sparse and _element_count(contents) > _SPARSE_ELEMENTS:
+        return []
     in_front = contents.roles & IN_FRONT != 0
     if survey.view.display.xray or not in_front.any():
         return [Tile(survey, contents)]
@@ -134,7 +145,7 @@ class Tile:
         keys = (contents.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
         places = self._view.project(centres)
         near = np.flatnonzero(np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2).max(1) < 2 * self._size)
-        near = near[circles.foremost(centres[near], axes[near], places[near], self._size)]
+        near = near[circles.foremost(centres[near], axes[near], places[near], _SAME_HOLE)]
 
         def make(key: int) -> Hit:
             return circles.centre_hit(survey.body(key >> 32), key & 0xFFFFFFFF)

@@ -58,7 +58,7 @@ def test_linked_duplicates_are_read_once_and_change_together():
 def test_only_what_falls_under_the_cursor_is_read_and_drawn():
     sheet("Near", 2, cuts=300), box("Far", centre=(0, 0, 4))
     cost = counted(lambda: snap(camera(), (0, 0, 0)))
-    assert cost["mesh reads"] == 1 and cost["elements drawn"] < 0.1 * 180_000
+    assert cost["mesh reads"] == 1 and cost["elements drawn"] < 0.05 * 180_000
 
 
 def test_a_kept_tile_needs_no_gpu_work(api):
@@ -66,7 +66,7 @@ def test_a_kept_tile_needs_no_gpu_work(api):
     view = camera()
     path = [building.pixel(view, (1, -1, 1)) + np.array([k, -k]) for k in range(40)]
     first = counted(lambda: [api.snap(view, xy) for xy in path])
-    assert 0 < first["passes"] < len(path)
+    assert 0 < first["passes"] <= 12
     assert not counted(lambda: [api.snap(camera(), xy + 0.25) for xy in path[1:-1]])
 
 

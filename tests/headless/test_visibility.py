@@ -204,5 +204,5 @@ def test_spoiled_objects_do_not_disturb_the_rest():
     large.data.vertices[800].co.x = np.nan
     box("Flat", scale=(0, 0, 0)), mesh("Empty", []), box("Lost", location=(np.nan, 0, 0))
     assert all(finds(camera(), corner) for corner in SEEN)
-    assert finds(camera(), (3.5, -0.5, 0.5)) and finds(camera(), (0.5, -0.5, 3))
+    assert finds(camera(), (3.5, -0.5, 0.5)) and finds(camera(), (0.5, -0.5, 3), tolerance=0.05)
     assert snap(camera(), (1, -1, 1), *module("core.hit").KINDS).kind == "VERTEX"
