@@ -23,7 +23,7 @@ PALETTE = ((0.1, 0.45, 0.9), (0.9, 0.35, 0.1), (0.1, 0.62, 0.3), (0.78, 0.2, 0.6
 DOT_RADIUS = 3.0
 _HALF_WIDTH = 0.6
 _CELL = 24  # Pixels. shaders/dots.vert.glsl fades dots by their number in such a cell.
-_SURELY_FADED = 80  # Dots in a cell.
+_SURELY_FADED = 60  # Dots in a cell.
 
 
 def _tints(bodies: Inventory, rows: Array, settings: Any) -> Array:

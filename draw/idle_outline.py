@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from ..scene import cutaway, inventory, notices, screen
+from ..scene import cutaway, inventories, notices, screen
 from ..snap import engine
 from ..snap.patience import Patience, Unfinished
 from . import outline
@@ -23,7 +23,7 @@ _last_state: Any = None
 
 def _draw(context: Any, surface: Surface, pixel: tuple[float, float]) -> None:
     global _kept, _last_state
-    state = (surface.view.camera, inventory.kept(context.view_layer.depsgraph).changes)
+    state = (surface.view.camera, inventories.kept(context.view_layer.depsgraph).changes)
     was_still, _last_state = state == _last_state, state
     if not was_still:  # While the view or the scene moves, each frame would need a new mask.
         return
@@ -63,4 +63,4 @@ def _forget() -> None:
     _kept = None
 
 
-inventory.on_release.append(_forget)
+inventories.on_release.append(_forget)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import grid, units
 from ..core.layout import Box
-from ..scene import cutaway, inventory, planes, settings
+from ..scene import cutaway, inventories, planes, settings
 from ..scene.roles import Scope
 from ..snap.survey import Survey
 from . import elements, shading, targets, theme
@@ -37,8 +37,8 @@ def _draw_ghost(surface: Surface, survey: Survey, ghosted: frozenset[int], backd
     with target.bound():
         shading.shade(contents, np.where(kept, 0, tint), 0.6)
     # A viewport blends in linear light, where the same alpha looks stronger on dark ground.
-    is_stronger = surface.is_linear and not theme.is_light(backdrop)
-    surface.merge(target.colours[0], opacity=_GHOST_OPACITY * (0.5 if is_stronger else 1.0))
+    strength = min(max(2.6 * theme.brightness(backdrop), 0.4), 1.3) if surface.is_linear else 1.0
+    surface.merge(target.colours[0], opacity=_GHOST_OPACITY * strength)
 
 
 def draw_in_depth(surface: Surface, scene: Any, depsgraph: Any, space: Any, drawing: Drawing) -> None:
@@ -47,7 +47,7 @@ def draw_in_depth(surface: Surface, scene: Any, depsgraph: Any, space: Any, draw
         draw_grid(surface, frame, settings.unit_style(scene), own.grid_style == "DOTS", theme.background(scene, space))
     canvas = Canvas(surface)
     if needs_geometry(own):
-        survey = Survey(inventory.current(depsgraph), surface.view, cutaway.scope(scene))
+        survey = Survey(inventories.current(depsgraph), surface.view, cutaway.scope(scene))
         if own.show_ghost and (ghosted := cutaway.ghosted(scene, depsgraph, surface.view.display.viewport)):
             _draw_ghost(surface, survey, ghosted, theme.background(scene, space))
         if own.show_dots or own.show_wire:

@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ..core.vectors import Array
 from ..core.view import View
-from ..scene import cutaway, inventory
+from ..scene import cutaway, inventories
 from ..snap import device
 from ..snap.survey import Survey
 from . import dimensions, overlays, shading, targets, theme
@@ -37,7 +37,7 @@ def render(context: Any, view: View, scale: float, space: Any = None, region: An
     scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
     drawn = _blenders_drawing(context, view, space, region) if space else None
     surface = Surface(view, scale, has_depth=not view.display.xray)
-    bodies = inventory.current(depsgraph)
+    bodies = inventories.current(depsgraph)
     contents = Survey(bodies, view, cutaway.scope(scene)).contents(surface.rect)
     drawing, target = dimensions.stored(scene, depsgraph), device.Target(view.width, view.height, ("RGBA8",))
     with target.bound(theme.background(scene, space)) as framebuffer:

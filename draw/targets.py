@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..scene import inventory
+from ..scene import inventories
 from ..snap.device import Target
 
 _MOST_SIZES = 3  # For each use; the panes of a quad view differ by a pixel.
@@ -22,4 +22,4 @@ def forget() -> None:
     _kept.clear()
 
 
-inventory.on_release.append(forget)
+inventories.on_release.append(forget)

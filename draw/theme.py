@@ -49,8 +49,12 @@ def background(scene: Any, space: Any) -> Colour:
     return opaque(np.mean([gradients.high_gradient, gradients.gradient], 0).tolist())
 
 
+def brightness(colour: Colour) -> float:
+    return float(np.dot(colour[:3], (0.2126, 0.7152, 0.0722)))
+
+
 def is_light(colour: Colour) -> bool:
-    return float(np.dot(colour[:3], (0.2126, 0.7152, 0.0722))) > 0.45
+    return brightness(colour) > 0.45
 
 
 def tint(colour: Any) -> float:

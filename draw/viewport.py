@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import shaders
 from ..core.vectors import Array
-from ..scene import changes, cutaway, inventory, notices, viewports
+from ..scene import changes, cutaway, inventories, notices, viewports
 from ..scene.work import work
 from . import cursor, dimensions, idle_outline, overlays
 from .canvas import Canvas
@@ -76,12 +76,12 @@ def register() -> None:
     space: Any = bpy.types.SpaceView3D
     for handler, stage in ((_draw_in_depth, "POST_VIEW"), (_draw_on_top, "POST_PIXEL")):
         _handles.append(space.draw_handler_add(handler, (), "WINDOW", stage))
-    inventory.holders.append(_shows_geometry)
+    inventories.holders.append(_shows_geometry)
     changes.on_load.append(idle_outline.stop)
 
 
 def unregister() -> None:
-    inventory.holders.remove(_shows_geometry)
+    inventories.holders.remove(_shows_geometry)
     changes.on_load.remove(idle_outline.stop)
     while _handles:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -11,7 +11,7 @@ from bpy_extras.io_utils import ExportHelper
 from ..core import png, table
 from ..core.view import View
 from ..draw import picture
-from ..scene import files, inventory, ledger, screen, settings, viewports
+from ..scene import files, inventories, ledger, screen, settings, viewports
 from .commands import NeedsMeasurements
 
 _DIALECTS = {"COMMA": (",", "."), "SEMICOLON": (";", ",")}
@@ -78,7 +78,7 @@ class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # 
             self.report({"ERROR"}, f"Cannot draw the image: {error}")
             return {"CANCELLED"}
         finally:
-            inventory.release_unless_held()
+            inventories.release_unless_held()
         return _save(self, png.encode(pixels))
 
     def _render(self, context: Any, pane: viewports.Pane | None) -> Any:

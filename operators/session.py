@@ -11,7 +11,7 @@ from ..core import keys
 from ..core.reading import KINDS
 from ..draw import cursor, viewport
 from ..draw.surface import of_region
-from ..scene import changes, inventory, notices, settings, viewports
+from ..scene import changes, inventories, notices, settings, viewports
 from .gestures import Gestures
 
 TOOL_ID = "snap_measure.tool"
@@ -143,7 +143,7 @@ def end(keep_geometry: bool = False) -> None:
     if session:
         session.close()
         if not keep_geometry:
-            inventory.release_unless_held()
+            inventories.release_unless_held()
 
 
 def _fall_behind(_change: Any = None) -> None:
@@ -151,7 +151,7 @@ def _fall_behind(_change: Any = None) -> None:
         _running.is_behind = True
 
 
-inventory.holders.append(lambda: _running is not None)
+inventories.holders.append(lambda: _running is not None)
 changes.on_change.append(_fall_behind)
 changes.on_undo.append(_fall_behind)
 changes.on_load.insert(0, end)

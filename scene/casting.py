@@ -10,7 +10,7 @@ import numpy as np
 from ..core import boxes, rays
 from ..core.vectors import Array
 from ..core.view import PLAIN
-from . import inventory
+from . import inventories
 from .roles import SOLID, WHOLE, roles_for
 
 
@@ -22,7 +22,7 @@ class SceneCaster:
         self._stoppers: set[int] = set()
 
     def cast(self, depsgraph: Any, origin: Array, direction: Array, skip: float) -> tuple[float, Array] | None:
-        bodies = inventory.current(depsgraph)
+        bodies = inventories.current(depsgraph)
         rows, entries = boxes.on_ray(bodies.boxes, origin, direction)
         solid = roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0
         nearest, found, stopper = math.inf, None, 0
@@ -42,7 +42,7 @@ class SceneCaster:
     def is_affected(self, uids: set[int], depsgraph: Any) -> bool:
         if not self._rays or not self._stoppers.isdisjoint(uids):
             return bool(self._rays)
-        bodies = inventory.current(depsgraph)
+        bodies = inventories.current(depsgraph)
         changed = bodies.boxes[:, bodies.rows_showing(uids)]
         return any(np.any(boxes.on_ray(changed, origin, step)[1] <= reach) for origin, step, reach in self._rays)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core import boxes
 from ..core.view import PLAIN
-from . import changes, clipping, inventory, isolation, notices, planes, viewports
+from . import changes, clipping, inventories, isolation, notices, planes, viewports
 from .roles import SOLID, WHOLE, Scope, roles_for
 
 
@@ -37,13 +37,13 @@ def scope(scene: Any, selected_only: bool = False) -> Scope:
 
 def ghosted(scene: Any, depsgraph: Any, viewport: int) -> frozenset[int]:
     """The objects that the ghost took out of a viewport."""
-    isolated, bodies = _isolated(scene), inventory.current(depsgraph)
+    isolated, bodies = _isolated(scene), inventories.current(depsgraph)
     return frozenset() if isolated is None else (isolation.shown_before(viewport) or bodies.uids()) - isolated
 
 
 def centre_section(settings: Any, context: Any) -> None:
     """Through the middle of the selection, or of everything."""
-    bodies = inventory.current(context.evaluated_depsgraph_get())
+    bodies = inventories.current(context.evaluated_depsgraph_get())
     solid = roles_for(bodies, PLAIN, WHOLE).of(np.arange(len(bodies.owners))) & SOLID != 0
     sized = (bodies.boxes[3:].max(0) > 0) & ~boxes.is_unbounded(bodies.boxes)
     selected = np.array([each.original.select_get() for each in bodies.objects], bool)[bodies.owners]

@@ -17,7 +17,7 @@ from ..core.mesh import EMPTY
 from ..core.placing import Pick
 from ..core.reading import Undefined
 from ..core.vectors import Array
-from . import inventory
+from . import inventories
 
 
 class Lookup:
@@ -104,12 +104,12 @@ class Point:
             raise Undefined(f'"{original.name}" is disabled, or no longer in the scene')
         if self.source and self.instance:
             return self._instance(original, self.source, self.instance, lookup)
-        mesh = inventory.kept(lookup.depsgraph).meshes.of_object(evaluated) if self.element else EMPTY
+        mesh = inventories.kept(lookup.depsgraph).meshes.of_object(evaluated) if self.element else EMPTY
         return Body(mesh, np.array(evaluated.matrix_world, np.float64), original.session_uid, original.name)
 
     @staticmethod
     def _instance(original: Any, source: ObjectLink, trail: Trail, lookup: Lookup) -> Body:
-        bodies = inventory.current(lookup.depsgraph)
+        bodies = inventories.current(lookup.depsgraph)
         row = bodies.row_of(original.session_uid)
         if row is None:
             raise Undefined(f'"{original.name}" is hidden, and so are its instances')

@@ -18,7 +18,7 @@ from bpy.props import (
 )
 
 from ..core import reading, units
-from . import cutaway, inventory, viewports
+from . import cutaway, inventories, viewports
 
 SNAP_SWITCHES = {
     "VERTEX": "snap_vertex",
@@ -43,7 +43,7 @@ def _redraw_panel(_owner: Any, _context: Any) -> None:
 
 
 def _overlay_switched(_owner: Any, _context: Any) -> None:
-    inventory.release_unless_held()
+    inventories.release_unless_held()
     viewports.redraw()
 
 

@@ -23,7 +23,7 @@ void main()
   ivec4 item = locate(3);
   vec3 spot = spot_of(item, position_of(element_of(item).x));
   vec2 pixel = pixel_of(spot);
-  float opacity = 1.0 - smoothstep(8.0, 28.0, crowd_at(pixel));
+  float opacity = 1.0 - smoothstep(5.0, 20.0, crowd_at(pixel));
   bool shown = item.y >= 0 && opacity > 0.01 && is_drawn(spot) && is_seen(pixel, spot.z);
   offset = disc_corner(item.w) * (radius + 1.0);
   paint = vec2(body_texel(item, 3).w, opacity);

@@ -21,7 +21,7 @@ float ink(vec2 at, vec2 dx, vec2 dy, float spacing)
   float amount = strength(spacing / max(per_pixel.x, per_pixel.y));
   if (look.y > 0.5) {
     vec2 pixels = vec2(dy.y * away.x - dy.x * away.y, dx.x * away.y - dx.y * away.x) / (dx.x * dy.y - dx.y * dy.x);
-    return min(amount * 2.0, 1.0) * clamp(look.x * (0.9 + 1.1 * amount) + 0.5 - length(pixels), 0.0, 1.0);
+    return min(amount * 2.5, 1.5) * clamp(look.x * (1.0 + 1.2 * amount) + 0.5 - length(pixels), 0.0, 1.0);
   }
   vec2 gaps = abs(away) / per_pixel;
   return amount * clamp(0.55 * look.x + 0.5 - min(gaps.x, gaps.y), 0.0, 1.0);
@@ -33,5 +33,5 @@ void main()
   vec2 dx = (dFdx(ground.xy) - at * dFdx(ground.z)) / ground.z;
   vec2 dy = (dFdy(ground.xy) - at * dFdy(ground.z)) / ground.z;
   float amount = max(ink(at, dx, dy, steps.x) * steps.w, max(ink(at, dx, dy, steps.y), ink(at, dx, dy, steps.z)));
-  result = for_framebuffer(paint.rgb, ground.z > 0.0 ? paint.a * amount : 0.0);
+  result = for_framebuffer(paint.rgb, ground.z > 0.0 ? min(paint.a * amount, 1.0) : 0.0);
 }

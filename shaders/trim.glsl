@@ -1,4 +1,10 @@
-// Needs lens.glsl.
+// The part of an edge that the target shows. Needs pull.glsl.
+
+struct Segment {
+  vec3 first;
+  vec3 last;
+  bool exists;
+};
 
 vec2 narrow(vec2 range, float at_start, float at_end)
 {
@@ -14,9 +20,11 @@ vec2 narrow(vec2 range, float at_start, float at_end)
   return range;
 }
 
-// The part of the line from a to b that the target shows, as fractions; x > y if there is none.
-vec2 trim(vec3 a, vec3 b)
+Segment trimmed_edge(ivec4 item)
 {
+  vec4 element = element_of(item);
+  vec3 a = spot_of(item, position_of(element.x));
+  vec3 b = spot_of(item, position_of(element.y));
   float wa = divisor(a.z);
   float wb = divisor(b.z);
   vec2 range = narrow(vec2(0.0, 1.0), a.z - lens.y, b.z - lens.y);
@@ -28,5 +36,9 @@ vec2 trim(vec3 a, vec3 b)
   for (int plane = 0; plane < int(target.z); plane++) {
     range = narrow(range, plane_height(plane, a), plane_height(plane, b));
   }
-  return range;
+  Segment segment;
+  segment.first = mix(a, b, range.x);
+  segment.last = mix(a, b, range.y);
+  segment.exists = item.y >= 0 && range.x <= range.y;
+  return segment;
 }

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from ..core.view import View
-from ..scene import inventory
+from ..scene import inventories
 from ..scene.roles import Scope
 from . import device, passes
 from .patience import ENDLESS, Patience
@@ -19,7 +19,7 @@ _MOST_VIEWS = 5  # A quad view, and one more.
 
 def picker(view: View, scope: Scope, radius: float, patience: Patience = ENDLESS) -> Picker:
     """Valid until the scene changes, so ask again for each snap."""
-    bodies = inventory.current(bpy.context.evaluated_depsgraph_get())
+    bodies = inventories.current(bpy.context.evaluated_depsgraph_get())
     pickers: dict[Any, Picker] = bodies.cache.setdefault("pickers", {})
     key = (view.camera, view.display, scope, Picker.tile_size(radius))
     found = pickers.get(key)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.mesh import ARITIES, LINES, POINTS, TRIANGLES, Mesh
 from ..core.vectors import Array, blocks
-from ..scene import inventory
+from ..scene import inventories
 from ..scene.work import work
 from . import device
 from .patience import Patience
@@ -132,4 +132,4 @@ def gpu_bytes() -> int:
 
 
 # A script's hits keep their meshes alive, but need nothing on the GPU.
-inventory.on_release.append(_residents.clear)
+inventories.on_release.append(_residents.clear)

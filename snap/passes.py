@@ -12,7 +12,7 @@ from .. import shaders
 from ..core.mesh import LINES, POINTS, TRIANGLES, Mesh
 from ..core.vectors import Array
 from ..core.view import View
-from ..scene import changes, inventory
+from ..scene import changes, inventories
 from ..scene.work import work
 from . import device
 from .contents import Contents, Rect
@@ -74,4 +74,4 @@ def warm_up() -> None:
 
 
 changes.on_load.append(_warm.clear)
-inventory.on_release.append(_targets.clear)
+inventories.on_release.append(_targets.clear)

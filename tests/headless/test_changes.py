@@ -143,7 +143,7 @@ def test_memory_per_triangle_and_its_release(triangulated):
     tracemalloc.start()
     snap(view, (0, 0, 0), "EDGE")
     held = tracemalloc.get_traced_memory()[0] + pages.gpu_bytes()
-    module("scene.inventory").release_unless_held()
+    module("scene.inventories").release_unless_held()
     gc.collect()
     left = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()

@@ -165,7 +165,7 @@ def test_nested_node_instances_come_in_the_depsgraphs_order():
         for each in depsgraph.object_instances
         if each.is_instance and each.parent.original == owner and each.object.data.vertices
     ]
-    bodies = module("scene.inventory").current(depsgraph)
+    bodies = module("scene.inventories").current(depsgraph)
     ours = [bodies.body(row) for row in range(len(bodies.objects), len(bodies.owners))]
     ours = [
         (each.matrix.tolist(), len(each.mesh.positions)) for each in ours if each.name == "Outer" and each.mesh.size

@@ -51,7 +51,7 @@ def build(name: str, times: int = 1) -> None:
     make, size = benchmark_scenes.SCENES[name]
     make(size * times)
     bpy.context.evaluated_depsgraph_get()
-    module("scene.inventory").release()
+    module("scene.inventories").release()
 
 
 def our_snaps(view_now: Callable[[], Any]) -> Generator[None, None, dict[str, float]]:
@@ -61,13 +61,13 @@ def our_snaps(view_now: Callable[[], Any]) -> Generator[None, None, dict[str, fl
     for pixel in pixels + pixels[1:]:
         milliseconds.append(timed(lambda pixel=pixel: hits.append(api.snap(view_now(), pixel) is not None)))
         yield
-    module("scene.inventory").release()
+    module("scene.inventories").release()
     tracemalloc.start()
     for pixel in pixels:
         api.snap(view, pixel)
     held = tracemalloc.get_traced_memory()[0] + module("snap.pages").gpu_bytes()
     tracemalloc.stop()
-    module("scene.inventory").release()
+    module("scene.inventories").release()
     return {**summary(milliseconds), "snapped": float(np.mean(hits)), "bytes": held}
 
 
