@@ -51,7 +51,7 @@ def light(canvas: Canvas, hit: Hit) -> None:
     elif hit.kind in ("FACE", "FACE_CENTER"):
         triangles = body.mesh.face_triangles(hit.index)
         corners, real = body.world(body.mesh.triangles[triangles]), body.mesh.real_sides(triangles)
-        canvas.fill(corners, theme.opaque(colour, 0.16))
+        canvas.fill(corners, theme.opaque(colour, 0.11))
         canvas.lines(np.stack([corners[real], corners.take(NEXT, 1)[real]], 1), theme.opaque(colour, 0.6), 1.0)
     elif hit.kind == "CIRCLE_CENTER" and (circle := circles.circle_at(hit, sharp_only=True)):
         canvas.lines(body.world(body.mesh.edges[circle.edges]), colour, 2.0)

@@ -80,12 +80,15 @@ def _window(name: str, run: Run) -> Job:
 
 
 def _headless_in_own_blender(run: Run) -> Job:
-    blender = blenders.WINDOWED["own"]
-    blender.program()
-    os.environ["SNAP_MEASURE_ZIP"] = str(run.archive)
+    blender = machine.users_blender()
+    if blender is None:
+        raise machine.Unavailable("no Blender on PATH or in $BLENDER")
     packages = next(_tester().parent.parent.glob("[Ll]ib/**/site-packages"))
-    script, folder = _TESTS / "headless" / "inside_blender.py", machine.scratch("headless-own")
-    return partial(blender.run, script, [packages, *run.options], folder, 1800)
+    script, profile = _TESTS / "headless" / "inside_blender.py", str(machine.scratch("headless-own"))
+    command = [blender, "--background", "--factory-startup", "--python-exit-code", "1", "--python", script]
+    return _job(
+        [*command, "--", packages, *run.options], SNAP_MEASURE_ZIP=str(run.archive), BLENDER_USER_RESOURCES=profile
+    )
 
 
 # Each sets up what it needs and returns its job. The longest come first.

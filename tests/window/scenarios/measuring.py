@@ -55,7 +55,6 @@ def moving_the_pointer_never_redraws_the_scene(user):
         assert has_colour(pixels, YELLOW, user.pixel(np.average([LEFT_TOP, point], 0, (3, 1))), 3)
         shapes.add(has_colour(pixels, (1, 1, 1), at, 8))
     yield from user.key("TAB")
-    yield from user.key("L")
     assert len(shapes) == 3 and min(shapes) > 10
     assert work()["scene redraws"] == redraws
 
