@@ -13,7 +13,7 @@ from .hit import Body, Hit
 from .matching import Points
 from .mesh import LINES, POINTS, TRIANGLES, Mesh
 from .reading import Undefined
-from .vectors import Array, barycentric, cross, triangle_normals, unit
+from .vectors import Array, barycentric, cross, length, triangle_normals, unit
 
 _MOST_SIGHTINGS = 48
 _ELEMENTS = {POINTS: "vertex", LINES: "edge", TRIANGLES: "face"}
@@ -151,6 +151,8 @@ class ElementAnchor:
             numbers = vertices
         elif self.arity == LINES:
             numbers = mesh.edges_between(*vertices)
+            if not len(numbers) and self.kind != "MIDPOINT":
+                return _same_line(mesh, latest, tolerance)
         else:
             faces = np.unique(mesh.triangle_faces[np.isin(mesh.triangles, vertices).all(1)])
             numbers = [face for face in faces if sorted(mesh.face_vertices(face)) == sorted(vertices)]
@@ -162,6 +164,19 @@ class ElementAnchor:
         hit = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
         corner, sign = seen.side
         return hit.facing(_spoke_normal(body.world(seen.vertices), corner) * sign * body.handedness)
+
+
+def _same_line(mesh: Mesh, seen: Sighting, tolerance: float) -> Sighting | None:
+    """The piece of a divided edge that holds the same point."""
+    offsets, heading = mesh.positions - seen.weights @ seen.positions, unit(seen.positions[1] - seen.positions[0])
+    on_line, along = length(cross(offsets, heading)) <= 2 * tolerance, offsets @ heading
+    start, end = along[mesh.edges].T
+    pieces = (on_line[mesh.edges].all(1) & (np.minimum(start, end) <= 0) & (np.maximum(start, end) > 0)).nonzero()[0]
+    if len(pieces) != 1:
+        return None
+    edge = int(pieces[0])
+    share = start[edge] / (start[edge] - end[edge])
+    return seen._replace(number=edge, vertices=mesh.edges[edge].copy(), weights=np.array([1 - share, share]))
 
 
 def _same_surface(mesh: Mesh, seen: Sighting, tolerance: float) -> Sighting | None:

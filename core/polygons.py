@@ -42,7 +42,8 @@ def polygon_area(points: Array, noise: float) -> Reading:
     flat, tolerance = local[:, :2], size * (1e-9 * size + noise)
     if np.ptp(local[:, 2]) > _FLATNESS * size + noise:
         raise Undefined("The corners do not lie in one plane")
-    if _crosses_itself(flat, tolerance):
+    sides = around(points)[(points != np.roll(points, -1, 0)).any(1)]
+    if len(np.unique(sides, axis=0)) < len(sides) or _crosses_itself(flat, tolerance):
         raise Undefined("The outline crosses itself")
     signed = float(_turn(np.zeros(2), flat, np.roll(flat, -1, 0)).sum()) / 2
     if abs(signed) <= tolerance:

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from . import rays, surfaces
-from .hit import Hit
+from .hit import Body, Hit
 from .reading import Reading, Undefined, dimension
 from .vectors import Array, cross, length, plane_axes, unit
 
-# The distance to the first surface along a ray, and its normal; surfaces within the third argument do not count.
-Caster = Callable[[Array, Array, float], tuple[float, Array] | None]
+
+class Stop(NamedTuple):
+    """The first surface along a ray."""
+
+    distance: float
+    normal: Array
+    body: Body
+
+
+Caster = Callable[[Array, Array, float], Stop | None]  # Origin, direction, and a distance within which nothing counts.
+_WALL_RAYS = 8
 
 
 def _way_out(hit: Hit, direction: Array) -> tuple[float | None, float | None]:
@@ -45,22 +55,37 @@ def thickness(hit: Hit, normal: Array) -> Reading:
     raise Undefined("No far side of the solid lies behind this point")
 
 
+def _is_covered(hit: Hit, normal: Array, stop: Stop) -> bool:
+    """Whether the ray ran inside another solid that stands on the face, such as a cupboard on a floor."""
+    outward, lead = stop.body.handedness, stop.distance / 4
+    if stop.body.owner == hit.body.owner or outward * (stop.normal @ normal) < 0:
+        return False
+    distances, normals, _ = rays.cast(stop.body, hit.location - normal * lead, normal)
+    return bool(((distances <= lead + hit.body.noise) & (outward * (normals @ normal) < 0)).any())
+
+
+def _room_axis(middle: Array, normal: Array, cast: Caster) -> Array:
+    """The direction that most walls round a point are square to. A room need not follow the world's axes."""
+    first, second = plane_axes(normal)
+    turns = np.arange(_WALL_RAYS) * 2 * np.pi / _WALL_RAYS
+    stops = filter(None, (cast(middle, first * np.cos(turn) + second * np.sin(turn), 0.0) for turn in turns))
+    facings = np.array([stop.normal - normal * (stop.normal @ normal) for stop in stops]).reshape(-1, 3)
+    facings = unit(facings[length(facings) > 0.1])
+    cosines = np.abs(facings @ facings.T)
+    return facings[((cosines < 0.01) | (cosines > 0.99995)).sum(1).argmax()] if len(facings) else first
+
+
 def clearance(hit: Hit, normal: Array, cast: Caster) -> Reading:
     opposite = cast(hit.location, normal, hit.body.noise)
     if opposite is None:
         raise Undefined("Nothing lies opposite this face")
-    top = hit.location + normal * opposite[0]
-    middle = (hit.location + top) / 2
-    # The spans follow the nearest wall, since a room need not follow the world's axes.
-    first, second = plane_axes(normal)
-    walls = [wall for axis in (first, second, -first, -second) if (wall := cast(middle, axis, 0.0))]
-    if walls:
-        facing = min(walls, key=lambda wall: wall[0])[1]
-        facing = facing - normal * (facing @ normal)
-        first = unit(facing) if length(facing) > 0.1 else first
-    dimensions = [[hit.location, top]]
+    if _is_covered(hit, normal, opposite):
+        raise Undefined(f'"{opposite.body.name}" covers this point')
+    top = hit.location + normal * opposite.distance
+    middle, dimensions = (hit.location + top) / 2, [[hit.location, top]]
+    first = _room_axis(middle, normal, cast)
     for axis in (first, cross(normal, first)):
         back, ahead = cast(middle, -axis, 0.0), cast(middle, axis, 0.0)
         if back and ahead:
-            dimensions.append([middle - axis * back[0], middle + axis * ahead[0]])
-    return Reading(opposite[0], hit.location + (top - hit.location) / 4, np.array(dimensions))
+            dimensions.append([middle - axis * back.distance, middle + axis * ahead.distance])
+    return Reading(opposite.distance, hit.location + (top - hit.location) / 4, np.array(dimensions))

@@ -8,6 +8,8 @@ from .hit import Hit
 from .reading import Reading, Undefined, along, arc, dimension
 from .vectors import Array, angle_between, cross, length, plane_axes, triangle_normals, unit
 
+_NEARLY_PARALLEL = np.radians(2)
+
 
 def rank(hit: Hit) -> int:
     """0 for a point, 1 for a line, 2 for a plane."""
@@ -31,6 +33,13 @@ def _wobble(hit: Hit) -> float:
     return 5e-5 + min(hit.body.own_noise / max(size, 1e-300), 2e-3)
 
 
+def _tilt(low: Hit, high: Hit) -> float:
+    """The angle by which two lines or planes miss being parallel; zero if rounding explains it."""
+    u, v = _axis(low), _axis(high)
+    sine = float(length(cross(u, v)) if rank(low) == rank(high) else abs(u @ v))
+    return float(np.arcsin(min(sine, 1))) if sine > _wobble(low) + _wobble(high) else 0.0
+
+
 def _nearest_on_lines(a: Array, u: Array, b: Array, v: Array) -> tuple[Array, Array]:
     normal = cross(u, v)
     scale = normal @ normal
@@ -45,12 +54,17 @@ def gap(first: Hit, second: Hit) -> Reading:
         end = start - axis * (offset @ axis) if rank(high) == 2 else end + axis * (offset @ axis)
     if rank(low):
         u, v = _axis(low), _axis(high)
-        tilt = float(length(cross(u, v)) if rank(low) == rank(high) else abs(u @ v))
-        if tilt > _wobble(low) + _wobble(high):
-            if rank(high) == 2:
-                what = "The faces are" if rank(low) == 2 else "The edge and the face are"
-                raise Undefined(f"{what} {np.degrees(np.arcsin(min(tilt, 1))):.3g}° off parallel, so they have no gap")
+        tilt = _tilt(low, high)
+        what = ("The edges are", "The edge and the face are", "The faces are")[rank(low) + rank(high) - 2]
+        refusal = Undefined(f"{what} {np.degrees(tilt):.3g}° off parallel, so they have no gap")
+        if rank(high) == 2 and tilt:
+            raise refusal
+        # Lines that are nearly parallel come closest far from the model, so they are measured where they were clicked.
+        if rank(high) == 1 and tilt > _NEARLY_PARALLEL:
             start, end = _nearest_on_lines(low.location, u, high.location, v)
+            corners = np.concatenate([hit.body.world(hit.vertices) for hit in (low, high)])
+            if length(start - low.location) > 2 * length(np.ptp(corners, axis=0)):
+                raise refusal
     return dimension(start, end, guides=np.array([[low.location, start], [high.location, end]]))
 
 
@@ -85,7 +99,7 @@ def angle_between_elements(first: Hit, second: Hit) -> Reading:
     if not rank(low):
         raise Undefined("An angle from two clicks needs edges or faces")
     a, u, b, v = low.location, _axis(low), high.location, _axis(high)
-    if float(length(cross(u, v)) if rank(low) == rank(high) else abs(u @ v)) <= _wobble(low) + _wobble(high):
+    if not _tilt(low, high):
         return Reading(0.0, (a + b) / 2, guides=np.array([[a, b]]))
     if rank(high) == 1:
         apex, other_apex = _nearest_on_lines(a, u, b, v)

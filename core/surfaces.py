@@ -6,8 +6,10 @@ import numpy as np
 
 from .hit import Body
 from .mesh import LINES, Mesh
-from .vectors import NEXT, Array, components, dot, length, pair_keys, triangle_normals, unit
+from .reading import Undefined
+from .vectors import NEXT, Array, components, dot, length, pair_keys, spans, triangle_normals, unit
 
+_MOST_ON_ONE_EDGE = 8
 _CREASE_COSINE = np.cos(np.radians(24))
 
 
@@ -17,12 +19,19 @@ def _side_keys(triangles: Array) -> Array:
 
 
 def _joins(triangles: Array) -> tuple[Array, Array, Array]:
-    """The pairs of triangles that share a side, and a mask of the sides that nothing closes."""
+    """Pairs of sides that coincide, and a mask of the sides that nothing closes."""
     keys = _side_keys(triangles)
     order = np.argsort(keys)
-    same = (np.diff(keys[order]) == 0).nonzero()[0]
-    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return order[same] // 3, order[same + 1] // 3, (counts[which] == 1).reshape(-1, 3)
+    starts, ends = keys[order].searchsorted(keys), keys[order].searchsorted(keys, "right")
+    others, own = spans(starts, np.minimum(ends - starts, _MOST_ON_ONE_EDGE))
+    is_pair = order[others] < own
+    return own[is_pair], order[others[is_pair]], (ends - starts == 1).reshape(-1, 3)
+
+
+def _windings(corners: Array, normal: Array, noise: float) -> Array:
+    """1 or -1 by the way that triangles turn round a normal; 0 for slivers, whose turn is mere rounding."""
+    areas = triangle_normals(corners) @ normal
+    return np.sign(areas) * (np.abs(areas) > 4 * noise * length(np.ptp(corners, axis=1)))
 
 
 def welded(mesh: Mesh) -> Array:
@@ -76,7 +85,12 @@ def flat_region(body: Body, face: int) -> tuple[Array, Array]:
     off_plane_faces = np.bincount(mesh.triangle_faces, ~in_plane) > 0
     off_plane_faces[face] = False
     flat = (~off_plane_faces[mesh.triangle_faces]).nonzero()[0]
-    first, second, _ = _joins(welded(mesh)[mesh.triangles[flat]])
+    vertices, windings = welded(mesh)[mesh.triangles[flat]], _windings(points[mesh.triangles[flat]], normal, noise)
+    first, second, _ = _joins(vertices)
+    # Neighbours lie on opposite sides of their edge. One on the same side overlaps, as where two walls meet.
+    sides = (np.where(vertices < vertices.take(NEXT, 1), 1, -1) * windings[:, None]).ravel()
+    beside = sides[first] * sides[second] <= 0
+    first, second = first[beside] // 3, second[beside] // 3
     labels = components(len(flat), first, second)
     region = flat[np.isin(labels, labels[flat.searchsorted(own)])]
     # A face doubled on top of another, or on its back, must not count again. Its triangles may differ.
@@ -86,7 +100,11 @@ def flat_region(body: Body, face: int) -> tuple[Array, Array]:
     faces, starts = np.unique(faces, return_index=True)
     distinct = faces[np.unique(np.add.reduceat(scrambled.sum(1), starts), return_index=True)[1]]
     region = region[np.isin(mesh.triangle_faces[region], distinct)]
-    return region, _joins(welded(mesh)[mesh.triangles[region]])[2]
+    vertices, windings = welded(mesh)[mesh.triangles[region]], windings[flat.searchsorted(region)]
+    turned = np.where(windings[:, None] < 0, vertices[:, ::-1], vertices)[windings != 0].astype(np.int64)
+    if len(np.unique((turned << 32) + turned.take(NEXT, 1))) < turned.size:
+        raise Undefined("Faces overlap here, so their areas do not add up; pick the corners instead")
+    return region, _joins(vertices)[2]
 
 
 def is_on_closed_shell(mesh: Mesh, triangle: int) -> bool:
@@ -94,7 +112,7 @@ def is_on_closed_shell(mesh: Mesh, triangle: int) -> bool:
         vertices = welded(mesh)[mesh.triangles]
         proper = (vertices != vertices.take(NEXT, 1)).all(1).nonzero()[0]
         first, second, unclosed = _joins(vertices[proper])
-        labels = components(len(proper), first, second)
+        labels = components(len(proper), first // 3, second // 3)
         closed = np.zeros(len(vertices), bool)
         closed[proper] = ~np.isin(labels, labels[unclosed.any(1)])
         return closed

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import circles, fitting, probes, relations, surfaces
 from .hit import Hit
+from .mesh import LARGEST
 from .polygons import polygon_area
 from .reading import KINDS, Reading, Undefined, along, arc, dimension
 from .vectors import NEXT, Array, cross, length, triangle_normals, unit
@@ -84,8 +85,8 @@ def _from_several(kind: str, hits: Sequence[Hit], points: Array) -> Reading | No
 
 def measure(kind: str, hits: Sequence[Hit], cast: probes.Caster) -> Reading:
     points = np.array([hit.location for hit in hits])
-    if not np.isfinite(points).all():
-        raise Undefined("A point is not a finite number")
+    if not (np.abs(points) < LARGEST).all():
+        raise Undefined("A point is not a finite number, or is too far out")
     reading = _from_one(kind, hits[0], cast) if len(hits) == 1 else _from_several(kind, hits, points)
     if reading is None:
         raise Undefined(f"{KINDS[kind].label} needs {KINDS[kind].needs}")

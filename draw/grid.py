@@ -38,6 +38,8 @@ def draw_grid(surface: Surface, frame: Frame, style: units.Style, as_dots: bool,
     layers = [(z - 4e-7 * one, _DARK)] if surface.has_depth or theme.is_light(backdrop) else []
     layers += [] if theme.is_light(backdrop) else [(one * (1 - 1e-6), _LIGHT)]
     for z_row, paint in layers:
+        if not surface.is_linear:  # An image blends as displayed, where light lines come out fainter.
+            paint = (*paint[:3], paint[3] * (1.7 if paint is _LIGHT else 0.55))
         matrix = np.column_stack([[*from_screen, z_row], np.zeros(4)])
         steps, look = (*levels.steps, min(levels.growth * 2, 1.0)), (surface.scale, float(as_dots))
         with device.state("ALPHA", "LESS_EQUAL" if surface.has_depth else "NONE"):

@@ -114,6 +114,7 @@ class Gestures:
             hovering.preview(context, self.hover, self.placing.kind, [*self.placing.picks, pick])
         if not self.is_busy and (under := dragging.handle_at(context.scene, pointer)):
             self.hover.notes.append(under.hint)
+            self.hover.figure = None  # Most likely the stored one again.
 
     def press_button(self, context: Any, pointer: Pointer) -> None:
         may_edit = self.purpose == "MEASURE" and not self.placing.picks

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core import boxes, rays
+from ..core.probes import Stop
 from ..core.vectors import Array
 from ..core.view import PLAIN
 from . import inventories
@@ -21,7 +22,7 @@ class SceneCaster:
         self._rays: list[tuple[Array, Array, float]] = []
         self._stoppers: set[int] = set()
 
-    def cast(self, depsgraph: Any, origin: Array, direction: Array, skip: float) -> tuple[float, Array] | None:
+    def cast(self, depsgraph: Any, origin: Array, direction: Array, skip: float) -> Stop | None:
         bodies = inventories.current(depsgraph)
         rows, entries = boxes.on_ray(bodies.boxes, origin, direction)
         solid = roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0
@@ -34,7 +35,7 @@ class SceneCaster:
             first = distances.searchsorted(skip, "right")
             if first < len(distances) and distances[first] < nearest:
                 nearest, stopper = float(distances[first]), body.owner
-                found = nearest, normals[first]
+                found = Stop(nearest, normals[first], body)
         self._rays.append((origin, direction, nearest))
         self._stoppers.add(stopper)
         return found

@@ -34,7 +34,7 @@ def is_newer(scene: Any) -> bool:
     return scene.snap_measure.format_version > FORMAT_VERSION
 
 
-def _bound(scene: Any, lookup: Lookup) -> list[Entry]:
+def _bound(scene: Any, lookup: Lookup, is_from_file: bool = False) -> list[Entry]:
     if is_newer(scene):
         notices.post(NEWER_FORMAT)
         return []
@@ -44,7 +44,9 @@ def _bound(scene: Any, lookup: Lookup) -> list[Entry]:
         if key not in tracks:
             # A copied scene's records are as old as the last save; the original's tracks know better.
             twin = next((track for others in _tracks.values() if (track := others.get(key))), None)
-            tracks[key] = Track.load(twin.dump(lookup) if twin else record.data, lookup)
+            tracks[key] = (
+                twin.copy_into(scene, lookup) if twin and not is_from_file else Track.load(record.data, lookup)
+            )
             if tracks[key] is None:
                 notices.post(f'The measurement "{record.name}" cannot be read and is left untouched')
         if track := tracks[key]:
@@ -184,7 +186,7 @@ def bind_all() -> None:
     """Tie names to objects now, before anything is renamed."""
     lookup = Lookup()
     for scene in bpy.data.scenes:
-        _bound(scene, lookup)
+        _bound(scene, lookup, is_from_file=True)
 
 
 def _loaded() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,8 @@ from ..core.placing import Pick
 from ..core.reading import Undefined
 from ..core.vectors import Array
 from . import inventories
+
+_NUMBER = re.compile(r"\.\d+$")
 
 
 class Lookup:
@@ -55,6 +58,18 @@ class ObjectLink:
         original = self.find(lookup)
         # An object that later takes a deleted one's name is another object.
         return {"name": self.name, "library": _library(original) if original else "", "exists": bool(original)}
+
+    def pass_to_copy(self, scene: Any, lookup: Lookup) -> None:
+        """A full copy of a scene has its own objects: in the same places, under numbered names."""
+        original = self.find(lookup)
+        if original and original.name not in scene.objects:
+            stem = _NUMBER.sub("", original.name)
+            copies = [each for each in scene.objects if _NUMBER.sub("", each.name) == stem]
+            copies = [
+                each for each in copies if (each.type, each.matrix_basis) == (original.type, original.matrix_basis)
+            ]
+            if len(copies) == 1:
+                self.uid, self.name = copies[0].session_uid, copies[0].name
 
     @staticmethod
     def load(data: dict[str, Any], lookup: Lookup) -> ObjectLink:

@@ -98,6 +98,12 @@ class Track:
                     point.location = hit.location
         return True
 
+    def copy_into(self, scene: Any, lookup: Lookup) -> Track:
+        points = [Point.load(point.dump(lookup), lookup) for point in self.points]
+        for link in filter(None, [link for point in points for link in (point.owner, point.source)]):
+            link.pass_to_copy(scene, lookup)
+        return Track(self.kind, points, self.reading.value, self.problem)
+
     def object_names(self, lookup: Lookup) -> list[str]:
         links = [point.owner for point in self.points if point.owner]
         for link in links:

@@ -80,6 +80,28 @@ def test_a_bevel_breaks_a_corner_but_not_a_face_and_both_come_back(pin):
     assert is_at(corner, (1, -1, 1)) and is_at(side, (0.2, 0.4, 1))
 
 
+def test_a_point_stays_on_a_divided_edge(pin):
+    target = box()
+    measurement = pin((1, 0.5, 1), "EDGE")
+    edit(target, lambda shape: bmesh.ops.subdivide_edges(shape, edges=shape.edges, cuts=2, use_grid_fill=True))
+    target.scale.y = 2
+    assert is_at(measurement, (1, 1, 1))
+
+
+@pytest.mark.reloads
+def test_a_full_copy_of_a_scene_measures_its_own_objects(api, pin, tmp_path):
+    box()
+    pin((1, -1, 1))
+    bpy.ops.scene.new(type="FULL_COPY")
+    assert is_at(api.measurements()[0], (1, -1, 1))
+    bpy.data.objects["Box.001"].location.z = 1
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "two.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "two.blend"))
+    for name, height in (("Scene", 1), ("Scene.001", 2)):
+        with bpy.context.temp_override(scene=bpy.data.scenes[name], view_layer=bpy.data.scenes[name].view_layers[0]):
+            assert is_at(api.measurements()[0], (1, -1, height))
+
+
 def test_a_boolean_keeps_what_it_leaves(pin):
     target = box()
     kept, cut, drilled = pin((1, -1, 1)), pin((1, 1, 1)), pin((0.9, 0.9, 1), "FACE")

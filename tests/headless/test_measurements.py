@@ -120,6 +120,44 @@ def test_gaps(api):
             api.add_measurement("GAP", points)
 
 
+@pytest.mark.parametrize(("degrees", "gap"), [(0.05, 1.8), (1, 1.8), (5, None)])
+def test_edges_that_are_almost_parallel_are_not_measured_where_they_meet(api, degrees, gap):
+    mesh("First", [(-1, 0, 0), (1, 0, 0)], [(0, 1)])
+    mesh(
+        "Second", [(-1, 0, 0), (1, 0, 0)], [(0, 1)], location=(0, 1.8, 0), rotation_euler=(0, 0, math.radians(degrees))
+    )
+    ends = [edge(camera(**TOP), (0, y, 0)) for y in (0, 1.8)]
+    if gap:
+        assert api.add_measurement("GAP", ends).value == pytest.approx(gap, rel=1e-3)
+    else:
+        with pytest.raises(ValueError, match="5° off parallel"):
+            api.add_measurement("GAP", ends)
+
+
+def test_overlapping_faces_are_never_added_up(api):
+    corners = [(x, y, 0) for x in (0, 0.2, 4, 5) for y in (0, 2.5)]
+    wall = mesh("Walls", corners, faces=[(0, 4, 5, 1), (0, 2, 3, 1)])
+    assert api.add_measurement("AREA", [face(camera(**TOP), (2, 1, 0))]).value == pytest.approx(10)
+    bpy.data.objects.remove(wall)
+    mesh("Walls", corners, faces=[(0, 4, 5, 1), (2, 4, 5, 3), (4, 6, 7, 5)])
+    with pytest.raises(ValueError, match="overlap"):
+        api.add_measurement("AREA", [face(camera(**TOP), (0.1, 1, 0))])
+    with pytest.raises(ValueError, match="crosses itself"):
+        api.add_measurement("AREA", [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0)] * 2)
+
+
+def test_a_door_leaf_does_not_turn_the_spans_and_a_cupboard_breaks_the_clearance(api):
+    building.room()
+    box("Leaf", (0.4, 0.02, 1), location=(0.9, 0.65, 1), rotation_euler=(0, 0, -0.5))
+    measurement = api.add_measurement("CLEARANCE", [face(camera((0, -0.5, 2)), (0.3, 0.2, 0))])
+    track = building.module("scene.ledger").entries(bpy.context.scene)[0].track
+    assert sorted(size for _, size in track.parts()) == pytest.approx([3, 4])
+    cupboard = box("Cupboard", 0.45, location=(0.3, 0.2, 0.45))
+    assert (measurement.state, measurement.value) == ("BROKEN", pytest.approx(2.5))
+    cupboard.location.x = -1
+    assert measurement.state == "OK"
+
+
 def test_thickness(api):
     building.room()
     inside, outside = face(camera((0, 0, 1.2), (2, 0, 1)), (2, 0, 1.25)), face(camera((12, 0, 1)), (2.2, 0, 1.25))
@@ -163,6 +201,7 @@ def test_points_that_do_not_fit_store_nothing(api):
         ("DISTANCE", [(0, 0), (1, 1)], "three numbers"),
         ("DISTANCE", [corner, None], "three numbers"),
         ("DISTANCE", [(0, 0, math.nan), (1, 1, 1)], "finite"),
+        ("DISTANCE", [(0, 0, 1e200), (1, 1, 1)], "too far"),
         ("PATH", [corner], "needs 2 or more"),
         ("ANGLE", [corner, surface], "edges or faces"),
         ("ANGLE", [line[0], line[0], line[1]], "apex"),
