@@ -37,7 +37,7 @@ def _width(text: str, size: float) -> float:
 class Labels:
     def __init__(self, surface: Surface) -> None:
         self._surface = surface
-        self._size = settings.preferences().label_size * surface.scale
+        self._size = settings.preference("label_size") * surface.scale
         self._line_height = round(self._size * 1.3)
         self._padding = [round(each * surface.scale) for each in _PADDING]
         left, bottom, right, top = surface.bounds

@@ -45,7 +45,7 @@ def aim(
     scene: Any, pointer: Pointer, patience: Patience, faces_only: bool, last: Array | None, lock: Lock | None
 ) -> Aim:
     own, view, scale = scene.snap_measure, pointer.view, screen.ui_scale()
-    radius = settings.preferences().snap_radius * scale
+    radius = settings.preference("snap_radius") * scale
     frame = planes.grid_frame(own) if own.snap_grid and not faces_only else None
     spacing = frame and (frame, grid.levels(view, frame, settings.unit_style(scene), scale).spacing)
     picker = engine.picker(view, cutaway.scope(scene, own.selected_only), radius, patience)

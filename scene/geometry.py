@@ -132,8 +132,9 @@ def read_data(data: Any, name: str, honour_hiding: bool = False) -> Mesh:
 
 def has_spoiled_positions(evaluated: Any) -> bool:
     """After a NaN, Blender's bounds forget the vertices before it. Only small meshes are worth a look."""
-    data = evaluated.data
-    positions = read_attribute(data, "position", np.float32, 3) if 0 < len(data.vertices) <= 20_000 else None
+    data = evaluated.original.data  # Asking for the evaluated mesh would make Blender subdivide it on the CPU.
+    is_small = not data.is_editmode and 0 < len(data.vertices) <= 20_000
+    positions = read_attribute(data, "position", np.float32, 3) if is_small else None
     return positions is not None and not (np.abs(positions) < LARGEST).all()
 
 

@@ -31,6 +31,7 @@ SNAP_SWITCHES = {
     "SECTION": "snap_section",
 }
 MEASUREMENT_COLOUR = (1.0, 0.86, 0.2)
+DEFAULT_PREFERENCES = {"snap_radius": 12, "label_size": 12}
 EXTENSION = str(__package__).rpartition(".")[0]
 
 
@@ -203,8 +204,13 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
 
 
 def preferences() -> Any:
+    """None where a script enabled the extension without listing it in the preferences."""
     addons: Any = bpy.context.preferences.addons  # pyright: ignore[reportOptionalMemberAccess]
-    return addons[EXTENSION].preferences
+    return addons[EXTENSION].preferences if EXTENSION in addons else None
+
+
+def preference(name: str) -> int:
+    return getattr(preferences(), name, DEFAULT_PREFERENCES[name])
 
 
 def snap_kinds(settings: Any) -> set[str]:

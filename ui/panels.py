@@ -70,7 +70,8 @@ class VIEW3D_PT_snap_measure_snapping(Closed, bpy.types.Panel):  # pyright: igno
         for switch in (*settings.SNAP_SWITCHES.values(), "snap_grid"):
             column.prop(own, switch)
         layout.prop(own, "selected_only")
-        layout.prop(settings.preferences(), "snap_radius", text="Radius")
+        if preferences := settings.preferences():
+            layout.prop(preferences, "snap_radius", text="Radius")
 
 
 class VIEW3D_PT_snap_measure_units(Closed, bpy.types.Panel):  # pyright: ignore

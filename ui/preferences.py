@@ -19,14 +19,14 @@ class SnapMeasurePreferences(bpy.types.AddonPreferences):
         name="Snap Radius",
         description="How near the pointer an element must be to snap, before the display's scale",
         subtype="PIXEL",
-        default=12,
+        default=settings.DEFAULT_PREFERENCES["snap_radius"],
         min=2,
         max=64,
     )
     label_size: IntProperty(
         name="Label Size",
         description="The size of the labels' text, before the display's scale",
-        default=12,
+        default=settings.DEFAULT_PREFERENCES["label_size"],
         min=8,
         max=32,
         update=lambda _owner, _context: viewports.redraw(),

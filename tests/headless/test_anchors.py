@@ -80,6 +80,18 @@ def test_a_bevel_breaks_a_corner_but_not_a_face_and_both_come_back(pin):
     assert is_at(corner, (1, -1, 1)) and is_at(side, (0.2, 0.4, 1))
 
 
+def test_a_hidden_object_is_still_followed_and_a_disabled_one_is_not_trusted(pin):
+    target = box()
+    measurement = pin((1, -1, 1))
+    target.hide_set(True)
+    target.location.z, target.data.vertices[5].co.x = 1, 2
+    assert is_at(measurement, (2, -1, 2))
+    target.hide_viewport, target.location.z = True, 2
+    assert measurement.state == "BROKEN"
+    target.hide_viewport = False
+    assert is_at(measurement, (2, -1, 3))
+
+
 def test_a_point_stays_on_a_divided_edge(pin):
     target = box()
     measurement = pin((1, 0.5, 1), "EDGE")

@@ -37,6 +37,16 @@ def test_overlays_are_off_at_first_and_everything_has_a_tooltip():
     assert [each.identifier for each in shown + operators if not each.description] == []
 
 
+def test_every_icon_exists_in_this_blender():
+    known = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
+    sources = "".join(
+        path.read_text(encoding="utf-8") for name in ("ui", "operators") for path in (ROOT / name).glob("*.py")
+    )
+    icons = set(re.findall(r'icon="(\w+)"', sources)) | {kind.icon for kind in module("core.reading").KINDS.values()}
+    icons |= {icon for key in module("core.keys").KEYS for icon in key.icons}
+    assert len(icons) > 25 and icons <= set(known)
+
+
 @pytest.mark.skipif(bool(bpy.app.binary_path), reason="This needs Blender as a module, with no GPU context")
 def test_snapping_without_a_gpu_context_says_so(tmp_path):
     script = (

@@ -264,6 +264,30 @@ def test_export_image_writes_a_png_of_the_chosen_size(api, tmp_path):
     assert ((pixels[..., 0] > 0.9) & (pixels[..., 2] < 0.4)).sum() > 300
 
 
+def test_the_cursor_layer_with_its_outline_and_loupe():
+    """Also in the Blenders that have no window here."""
+    box()
+    view, device = camera(), module("snap.device")
+    at, surface = tuple(pixel(view, (1, 0.5, 1))), module("draw.surface").Surface(view)
+    picker = module("snap.engine").picker(view, module("scene.roles").WHOLE, 12)
+    hit = picker.snap(at, 12, {"EDGE"})
+    hover = module("draw.cursor").Hover(view.camera, at, hit, hit.location)
+    hover.outline = module("draw.outline").of(picker.survey, hit.body.owner, 1.0, None)
+    hover.loupe = module("draw.loupe").render(picker.survey, at, 1.0, (0, 0, 1, 1), [hit], hit)
+    lock, target = module("core.locks").pressed(None, 2, False, np.eye(4)), device.Target(800, 600, ("RGBA8",))
+    with target.bound((0, 0, 0, 1)) as framebuffer:
+        module("draw.cursor").draw(surface, hover, np.array([(3.0, 0, 0)]), lock, module("core.units").Style())
+        pixels = target.read(framebuffer, np.uint8)[..., :3] / 255
+    theme = bpy.context.preferences.themes[0]
+    for point, colour in (
+        (pixel(view, (-1, -1, 0)), (0.9, 0.9, 0.9)),
+        (pixel(view, (1, -0.3, 1)), theme.view_3d.object_active),
+        (pixel(view, (3, 0, -1)), theme.user_interface.axis_z),
+        (np.add(at, (-112, 112)) + (pixel(view, (1, 0.62, 1)) - at) * 5, theme.view_3d.object_active),
+    ):
+        assert np.abs(around(pixels, point, 3) - colour[:3]).max(2).min() < 0.1
+
+
 def test_an_error_inside_a_pass_restores_the_gpu_state(monkeypatch):
     box()
 

@@ -23,7 +23,7 @@ from looking import (
 )
 
 from tools.inside import benchmark_scenes
-from tools.inside.setup import module
+from tools.inside.setup import PACKAGE, module
 
 YELLOW = (1.0, 0.86, 0.2)
 
@@ -285,3 +285,19 @@ def long_preparation_shows_progress_and_can_be_cancelled(user):
         assert held().object_name == "scan"
     finally:
         events._PATIENCE = patience
+
+
+def the_preferences_show_the_shortcut(user):
+    area, keymap, shown = user.area, module("ui.keymap"), []
+    find = keymap.users_items
+    keymap.users_items = lambda context: shown.append([item.to_string() for item in find(context)[1]]) or find(context)
+    area.type, bpy.context.preferences.active_section = "PREFERENCES", "ADDONS"
+    bpy.context.window_manager.addon_search = "Snap Measure"
+    try:
+        with bpy.context.temp_override(window=user.window, area=area):
+            bpy.ops.preferences.addon_expand(module=PACKAGE)
+        yield from user.wait(4)
+        user.screenshot("preferences")
+    finally:
+        area.type, keymap.users_items = "VIEW_3D", find
+    assert shown[-1] == ["Shift Alt M"]
