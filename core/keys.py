@@ -13,7 +13,7 @@ class Key(NamedTuple):
     hint: str  # For the status bar; empty to leave it out.
     effect: str
     ctrl: bool = False
-    when: str = "ALWAYS"  # Or PENDING, IDLE, CAN_FINISH: when the hint shows.
+    when: str = "ALWAYS"  # Or PENDING, CAN_FINISH: when the hint shows.
 
 
 _XYZ = ("EVENT_X", "EVENT_Y", "EVENT_Z")
@@ -79,6 +79,6 @@ def action_for(event_type: str, ctrl: bool, alt: bool) -> str | None:
 
 
 def hints(is_pending: bool, can_finish: bool) -> list[tuple[tuple[str, ...], str]]:
-    states = {"ALWAYS", "PENDING" if is_pending else "IDLE", "CAN_FINISH" if can_finish else ""}
+    states = {"ALWAYS", "PENDING" if is_pending else "", "CAN_FINISH" if can_finish else ""}
     shown = [key for key in KEYS if key.hint and key.when in states]
     return [(key.icons, "Leave" if key.action == "DROP" and not is_pending else key.hint) for key in shown]

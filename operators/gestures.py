@@ -37,6 +37,11 @@ def _in_window(pointer: Pointer) -> tuple[int, int]:
     return int(pointer.pixel[0]) + pointer.pane.region.x, int(pointer.pixel[1]) + pointer.pane.region.y
 
 
+def _push_undo(context: Any, name: str) -> bool:
+    """Only in Object Mode do Blender's undo steps hold scene data."""
+    return context.mode == "OBJECT" and bool(bpy.ops.ed.undo_push(message=name))
+
+
 class Gestures:
     """Holds no reference to Blender's data, which undo and closed areas would leave dangling."""
 
@@ -138,7 +143,7 @@ class Gestures:
                     pick = self._aim(context, pointer, ENDLESS)
                     ledger.move_point(scene, press.handle.entry(scene), press.handle.point, pick)
                 ledger.activate(scene, press.handle.uid)
-                bpy.ops.ed.undo_push(message="Edit Measurement")
+                _push_undo(context, "Edit Measurement")
             elif press.handle or (press.placed_first and press.is_drag):
                 self._place(context, pointer)
         finally:
@@ -152,7 +157,7 @@ class Gestures:
                 raise Undefined("Click a face")
             if self.purpose != "MEASURE":
                 planes.use_face(context.scene.snap_measure, self.purpose, pick.hit)
-                bpy.ops.ed.undo_push(message="Pick Face")
+                _push_undo(context, "Pick Face")
                 self.is_done = True
                 return
         if picks := self.placing.add(pick):
@@ -165,13 +170,11 @@ class Gestures:
         record, _ = ledger.add(context.scene, self.placing.kind, [Point.of(pick) for pick in picks])
         self.placing.clear()
         context.scene.snap_measure.show_measurements = True
-        if context.mode == "OBJECT":
-            bpy.ops.ed.undo_push(message="Add Measurement")
-        else:
+        if not _push_undo(context, "Add Measurement"):
             self._made_in_edit_mode.append(record.uid)
 
     def undo(self, context: Any) -> bool:
-        """False leaves the key to Blender, whose undo steps outside Object Mode do not hold scene data."""
+        """False leaves the key to Blender."""
         if self.placing.picks:
             self.placing.take_back()
             return True

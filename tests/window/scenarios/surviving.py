@@ -138,28 +138,28 @@ def memory_stays_flat_over_200_starts_and_stops(user):
 
 
 def _random_input(user, chance):
-    region = user.region
-    user.at = tuple(
-        int(middle + chance.gauss(0, 70)) for middle in (region.x + region.width / 2, region.y + region.height / 2)
-    )
-    user.at = (
-        min(max(user.at[0], region.x + 70), region.x + region.width - 50),
-        min(max(user.at[1], region.y + 5), region.y + region.height - 90),
-    )
+    """Every key must reach the tool. In Blender's hands it would open menus, under which no user can undo or close."""
+    region, screen = user.region, module("scene.screen")
+    middle = region.x + region.width / 2, region.y + region.height / 2
+    at = tuple(int(each + chance.gauss(0, 70)) for each in middle)
+    pane = screen.pane_at(user.window, *at)
+    if not pane or screen.is_on_gizmo(pane, *at):
+        return
+    user.at = at
     user.send("MOUSEMOVE", "NOTHING", ctrl=chance.random() < 0.1)
     if not module("operators.session").running():
-        user.send("M", "PRESS", shift=True, alt=True), user.send("M", "RELEASE")
+        yield from user.key("M", shift=True, alt=True)
         return
     key = chance.choice(
-        ["LEFTMOUSE"] * 8
-        + ["X", "Y", "Z", "TAB", "K", "L", "BACK_SPACE", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"]
+        ["LEFTMOUSE"] * 8 + [*"XYZKL", "TAB", "BACK_SPACE", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"]
     )
-    shift = key in "XYZK" and chance.random() < 0.3
-    user.send(key, "PRESS", shift=shift)
+    user.send(key, "PRESS", shift=key in "XYZK" and chance.random() < 0.3)
     if key == "LEFTMOUSE" and chance.random() < 0.3:
-        user.at = user.at[0] + 20, user.at[1] + 5
+        user.at = user.at[0] - 20, user.at[1] - 5
         user.send("MOUSEMOVE", "NOTHING")
-    user.send(key, "RELEASE", shift=shift)
+    user.send(key, "RELEASE")
+    if key == "ESC" or chance.random() < 0.25:  # Real events come in bursts too.
+        yield
 
 
 def _stored():
@@ -178,7 +178,9 @@ def random_events(user):
         "snap_origin",
         "snap_face_center",
     ]
-    for _ in range(count):
+    for number in range(count):
+        if number % 1000 == 999:
+            print(number + 1, "events")
         before, roll, name = _stored(), chance.random(), ""
         if roll < 0.06:
             yield
@@ -195,9 +197,7 @@ def random_events(user):
                         "EXEC_DEFAULT", True, location=[chance.uniform(-1, 1) for _ in range(3)]
                     )
         else:
-            _random_input(user, chance)
-        if name or chance.random() < 0.4:  # Real events come in bursts too.
-            yield
+            yield from _random_input(user, chance)
         assert name in ("undo", "redo") or before <= _stored(), name
         assert not module("scene.notices").posted()
         seen |= _stored()
