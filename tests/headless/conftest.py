@@ -1,6 +1,8 @@
 """Installs the zip named by SNAP_MEASURE_ZIP, and gives each test an empty scene and a GPU context."""
 
+import atexit
 import os
+import sys
 
 import bpy
 import gpu
@@ -49,3 +51,9 @@ def notices():
         return posted
 
     return take
+
+
+def pytest_sessionfinish(exitstatus):
+    """Under pytest the 4.2 wheel crashes in its own C++ destructors at exit, which would hide the result."""
+    if bpy.app.version < (4, 3):
+        atexit.register(lambda: (sys.stdout.flush(), os._exit(exitstatus)))
