@@ -112,7 +112,7 @@ def _report(name: str, job: Job) -> Counter[str]:
         f"{output if code else ''}{'FAILED' if code else 'ok':7}{name:18}{time.monotonic() - start:4.0f} s  {summary}",
         flush=True,
     )
-    counts["failed"] = max(counts["failed"], bool(code))
+    counts["failed"] = max(counts["failed"], int(code != 0))
     return counts
 
 
