@@ -53,13 +53,10 @@ def _print_beside_blender(runs: Figures) -> None:
         )
     header = ["scene", "first snap", "sweep, mean", "revisit, median", "worst move, ms", "snapped", "MB held"]
     _table("Snapping: ratio (our ms / Blender's ms)", header, rows)
-    rows = [
-        [name, _ratio(run["tools"]["ours"], run["tools"]["blender"]), run["tools"]["repaint"]]
-        for name, run in runs.items()
-    ]
+    rows = [[name, _ratio(run["tools"]["ours"], run["tools"]["blender"])] for name, run in runs.items()]
     _table(
         "From a pointer move to the finished frame",
-        ["scene", "ours / Measure tool", "of which the window's repaint, ms"],
+        ["scene", "ours / Measure tool"],
         rows,
     )
     frames = {name: run["overlays"] for name, run in runs.items() if "overlays" in run}

@@ -81,20 +81,9 @@ def _move_to_frame(user: User, **modifiers: bool) -> Generator[Any, None, float]
     return float(np.median(milliseconds))
 
 
-def _repaint(user: User) -> Generator[Any, None, float]:
-    """Putting the unchanged window on screen, which both tools must."""
-    milliseconds = []
-    for _ in range(_FRAMES):
-        start = time.perf_counter()
-        module("scene.screen").repaint_cursor(user.window)
-        yield
-        milliseconds.append((time.perf_counter() - start) * 1e3)
-    return float(np.median(milliseconds))
-
-
 def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
     first = _window_path(user)[0]
-    figures = {"repaint": (yield from _repaint(user))}
+    figures = {}
     yield from user.start()
     yield from user.click(first)
     figures["ours"] = yield from _move_to_frame(user)

@@ -40,8 +40,8 @@ def _overview(user: User) -> Steps:
     yield from user.look(**showroom.VIEW)
     showroom.measure()
     yield from user.start()
-    yield from _measure(user, "DISTANCE", (0.25, -1.15, 0.7))
-    yield from user.move(user.pixel((2.4, 1.6, 2.6), -2, -3))
+    yield from _measure(user, "DISTANCE", (1.55, 0.15, 0.7))
+    yield from user.move(user.pixel((2.4, 1.6, 0), -2, 3))
     yield from _shoot(user, "overview")
     yield from user.key("ESC")
 
@@ -89,10 +89,11 @@ def _scan(user: User) -> Steps:
     own = user.window.scene.snap_measure
     _clear(user)
     benchmark_scenes.scan(500_000)
+    bpy.data.objects["scan"].data.shade_smooth()  # pyright: ignore
     yield from user.look((0.5, -0.3, 0), 4.2, 55, 20)
     yield from _measure(user, "DISTANCE", (-0.785, -2.09 / 2, 0), (0.785, 0, 0.4))
     yield from user.key("L")
-    yield from user.move(user.pixel((0.9, -1.2, -0.09)))
+    yield from user.move(user.pixel((1.3, -1.5, -0.1)))
     yield from _shoot(user, "scan")
     yield from user.key("L")
     yield from user.key("ESC")
