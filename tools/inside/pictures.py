@@ -40,8 +40,8 @@ def _overview(user: User) -> Steps:
     yield from user.look(**showroom.VIEW)
     showroom.measure()
     yield from user.start()
-    yield from _measure(user, "DISTANCE", (1.55, 0.15, 0.7))
-    yield from user.move(user.pixel((2.4, 1.6, 0), -2, 3))
+    yield from _measure(user, "DISTANCE", (0.25, -1.15, 0.7))
+    yield from user.move(user.pixel((-2.2, -1.3, 0), 2, -2))
     yield from _shoot(user, "overview")
     yield from user.key("ESC")
 
