@@ -22,7 +22,8 @@ def _joins(triangles: Array) -> tuple[Array, Array, Array]:
     """Pairs of sides that coincide, and a mask of the sides that nothing closes."""
     keys = _side_keys(triangles)
     order = np.argsort(keys)
-    starts, ends = keys[order].searchsorted(keys), keys[order].searchsorted(keys, "right")
+    ascending = keys[order]
+    starts, ends = ascending.searchsorted(keys), ascending.searchsorted(keys, "right")
     others, own = spans(starts, np.minimum(ends - starts, _MOST_ON_ONE_EDGE))
     is_pair = order[others] < own
     return own[is_pair], order[others[is_pair]], (ends - starts == 1).reshape(-1, 3)
@@ -71,6 +72,16 @@ def distinct_edges(mesh: Mesh) -> tuple[Array, Array]:
     return kept if shown is None else kept[shown[kept]], firsts[which]
 
 
+def _without_doubles(mesh: Mesh, triangles: Array) -> Array:
+    """Drops each face that has another's corners. Their triangles may differ, so a hash of the corners tells."""
+    vertices, faces = welded(mesh)[mesh.triangles[triangles]], mesh.triangle_faces[triangles]
+    scrambled = (vertices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    scrambled = (scrambled ^ (scrambled >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9) * mesh.real_sides(triangles)
+    numbers, starts = np.unique(faces, return_index=True)
+    distinct = numbers[np.unique(np.add.reduceat(scrambled.sum(1), starts), return_index=True)[1]]
+    return triangles[np.isin(faces, distinct)]
+
+
 def flat_region(body: Body, face: int) -> tuple[Array, Array]:
     """The triangles of the connected faces in one face's plane, and a mask of their sides on its border."""
     mesh, own = body.mesh, body.mesh.face_triangles(face)
@@ -93,13 +104,7 @@ def flat_region(body: Body, face: int) -> tuple[Array, Array]:
     first, second = first[beside] // 3, second[beside] // 3
     labels = components(len(flat), first, second)
     region = flat[np.isin(labels, labels[flat.searchsorted(own)])]
-    # A face doubled on top of another, or on its back, must not count again. Its triangles may differ.
-    vertices, faces = welded(mesh)[mesh.triangles[region]], mesh.triangle_faces[region]
-    scrambled = (vertices.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    scrambled = (scrambled ^ (scrambled >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9) * mesh.real_sides(region)
-    faces, starts = np.unique(faces, return_index=True)
-    distinct = faces[np.unique(np.add.reduceat(scrambled.sum(1), starts), return_index=True)[1]]
-    region = region[np.isin(mesh.triangle_faces[region], distinct)]
+    region = _without_doubles(mesh, region)
     vertices, windings = welded(mesh)[mesh.triangles[region]], windings[flat.searchsorted(region)]
     turned = np.where(windings[:, None] < 0, vertices[:, ::-1], vertices)[windings != 0].astype(np.int64)
     if len(np.unique((turned << 32) + turned.take(NEXT, 1))) < turned.size:

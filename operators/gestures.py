@@ -32,6 +32,9 @@ class Press:
     placed_first: bool = False
     is_drag: bool = False
 
+    def follow(self, pointer: Pointer) -> None:
+        self.is_drag |= math.dist(_in_window(pointer), self.at) > _DRAG * screen.ui_scale()
+
 
 def _in_window(pointer: Pointer) -> tuple[int, int]:
     return int(pointer.pixel[0]) + pointer.pane.region.x, int(pointer.pixel[1]) + pointer.pane.region.y
@@ -103,8 +106,8 @@ class Gestures:
         return pick
 
     def move(self, context: Any, pointer: Pointer, patience: Patience) -> None:
-        if self.press and math.dist(_in_window(pointer), self.press.at) > _DRAG * screen.ui_scale():
-            self.press.is_drag = True
+        if self.press:
+            self.press.follow(pointer)
         handle = self.dragged
         if handle and handle.point is None:
             self.hover = Hover(pointer.view.camera, pointer.pixel)
@@ -135,7 +138,7 @@ class Gestures:
         try:
             if press is None or pointer is None:
                 return
-            press.is_drag |= math.dist(_in_window(pointer), press.at) > _DRAG * screen.ui_scale()
+            press.follow(pointer)
             if press.handle and press.is_drag:
                 if press.handle.point is None:
                     press.handle.entry(scene).record.offset = press.handle.offset(scene, pointer).tolist()

@@ -78,11 +78,11 @@ class Track:
         inputs, self._inputs = self._inputs, [(weakref.ref(body.mesh), body.matrix.tobytes()) for body in bodies]
         return inputs == self._inputs and not self.caster.was_used
 
-    def update(self, lookup: Lookup) -> bool:
+    def update(self, lookup: Lookup) -> None:
         """Measure again if anything it rests on differs. A broken one keeps its last value and figure."""
         self.is_stale = False
         if self._is_unchanged(lookup):
-            return False
+            return
         work["recomputes"] += 1
         self.problem, self.caster = "", SceneCaster()
         found = [pick.hit for pick in self.picks(lookup) if pick]
@@ -96,7 +96,6 @@ class Track:
                 self.locations = locations
                 for point, hit in zip(self.points, found, strict=True):
                     point.location = hit.location
-        return True
 
     def copy_into(self, scene: Any, lookup: Lookup) -> Track:
         points = [Point.load(point.dump(lookup), lookup) for point in self.points]
