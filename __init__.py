@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from . import api, operators, ui
-from .draw import viewport
-from .scene import changes, ledger, settings
+from .draw import dimensions, handlers, idle_outline, offscreens
+from .operators import session
+from .scene import changes, inventories
+from .snap import device, gpu_meshes, passes
+from .store import measurement_store, settings
+from .viewport import cutaway, setting_effects
 
 __all__ = ["api"]
 
-_PARTS = (settings, changes, ledger, viewport, operators, ui)
+# Lower parts hear a change first, so that higher ones find them up to date.
+_LISTENING = (
+    *(inventories, measurement_store, cutaway, setting_effects, device, gpu_meshes, passes),
+    *(offscreens, dimensions, idle_outline, handlers, session),
+)
+_PARTS = (
+    settings,
+    *(listener for module in _LISTENING for listener in module.LISTENERS),
+    *(changes, measurement_store, handlers, operators, ui),
+)
 
 
 def register() -> None:

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import bpy
 import numpy as np
+from bpy.types import Region, Scene
+from numpy.typing import ArrayLike
 
-from .core import hit as _hits
-from .core import view as _views
-from .core.hit import Hit
-from .core.placing import Pick
-from .core.vectors import Array
-from .scene import cutaway, ledger, settings, viewports
-from .scene.points import Point
+from .core.geometry import hit as _hits
+from .core.geometry import view as _views
+from .core.geometry.hit import Hit
+from .core.geometry.vectors import Array
+from .core.measuring.pick import Pick
+from .scene.stubs import current_context
 from .snap import engine
+from .store import measurement_store, settings
+from .store.points import Point
+from .store.settings import settings_of
+from .viewport import cutaway, panes
 
 __all__ = ["Hit", "Measurement", "View", "add_measurement", "measurements", "snap"]
 
@@ -28,21 +32,21 @@ class View(_views.View):
     """A camera to snap through: `View(view_matrix, projection_matrix, width, height)`."""
 
     @classmethod
-    def from_region(cls, region: Any) -> View:
+    def from_region(cls, region: Region) -> View:
         """What a 3D viewport shows now, with its local view, X-ray and clipping."""
-        return cls(*viewports.camera_of(region))
+        return cls(*panes.camera_of(region))
 
 
 class Measurement:
     """A stored measurement. Its attributes are current whenever they are read."""
 
-    def __init__(self, scene: Any, entry: ledger.Entry, index: int) -> None:
+    def __init__(self, scene: Scene, entry: measurement_store.Entry, index: int) -> None:
         self._scene, self._uid, self._index = scene.session_uid, entry.record.uid, index
 
-    def _find(self) -> tuple[Any, ledger.Entry]:
+    def _find(self) -> tuple[Scene, measurement_store.Entry]:
         scene = next((each for each in bpy.data.scenes if each.session_uid == self._scene), None)
-        entry = scene and ledger.by_uid(scene, self._uid, self._index)
-        if not entry:
+        entry = scene and measurement_store.by_uid(scene, self._uid, self._index)
+        if not (scene and entry):
             raise ReferenceError("The measurement has been deleted")
         return scene, entry
 
@@ -56,26 +60,26 @@ class Measurement:
 
     @property
     def kind(self) -> str:
-        return self._find()[1].track.kind
+        return self._find()[1].live.kind
 
     @property
     def points(self) -> list[Array]:
         """World positions, three float64 each."""
-        return list(self._find()[1].track.locations.copy())
+        return list(self._find()[1].live.locations.copy())
 
     @property
     def value(self) -> float:
         """In Blender units, or radians."""
-        return self._find()[1].track.reading.value
+        return self._find()[1].live.reading.value
 
     @property
     def text(self) -> str:
         scene, entry = self._find()
-        return entry.track.text(settings.unit_style(scene))
+        return entry.live.text(settings.unit_style(scene))
 
     @property
     def state(self) -> str:
-        return self._find()[1].track.state
+        return self._find()[1].live.state
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Measurement) and (self._scene, self._uid) == (other._scene, other._uid)
@@ -90,7 +94,7 @@ class Measurement:
             return "<Measurement, deleted>"
 
 
-def snap(view: View, xy: Any, radius: float = 12, kinds: Iterable[str] | None = None) -> Hit | None:
+def snap(view: View, xy: Sequence[float], radius: float = 12, kinds: Iterable[str] | None = None) -> Hit | None:
     """The visible element that a cursor at these region pixels snaps to."""
     if not isinstance(view, _views.View):
         raise TypeError("view must be an api.View")
@@ -100,10 +104,10 @@ def snap(view: View, xy: Any, radius: float = 12, kinds: Iterable[str] | None = 
     wanted = _DEFAULT_KINDS if kinds is None else frozenset([kinds] if isinstance(kinds, str) else kinds)
     if not wanted <= _ALL_KINDS:
         raise ValueError(f"There is no snap kind {min(map(repr, wanted - _ALL_KINDS))}; use {', '.join(_hits.KINDS)}")
-    return engine.picker(view, cutaway.scope(bpy.context.scene), radius).snap((x, y), float(radius), wanted)
+    return engine.picker(view, cutaway.scope(current_context().scene), radius).snap((x, y), float(radius), wanted)
 
 
-def _as_hit(point: Any) -> Hit:
+def _as_hit(point: Hit | ArrayLike) -> Hit:
     if isinstance(point, Hit):
         return point
     try:
@@ -112,15 +116,15 @@ def _as_hit(point: Any) -> Hit:
         raise ValueError(f"A point must be a Hit or three numbers, not {point!r}") from None
 
 
-def add_measurement(kind: str, points: Iterable[Any]) -> Measurement:
+def add_measurement(kind: str, points: Iterable[Hit | ArrayLike]) -> Measurement:
     """Store a measurement in the current scene. Hits anchor to their geometry; coordinates stay put."""
-    scene: Any = bpy.context.scene
-    entry = ledger.add(scene, kind, [Point.of(Pick(_as_hit(point))) for point in points])
-    viewports.redraw()
-    return Measurement(scene, entry, len(scene.snap_measure.measurements) - 1)
+    scene = current_context().scene
+    entry = measurement_store.add(scene, kind, [Point.of(Pick(_as_hit(point))) for point in points])
+    panes.redraw()
+    return Measurement(scene, entry, len(settings_of(scene).measurements) - 1)
 
 
 def measurements() -> list[Measurement]:
     """The current scene's measurements, oldest first."""
-    scene = bpy.context.scene
-    return [Measurement(scene, entry, index) for index, entry in enumerate(ledger.entries(scene))]
+    scene = current_context().scene
+    return [Measurement(scene, entry, index) for index, entry in enumerate(measurement_store.entries(scene))]

@@ -2,40 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..core import figures
-from ..core.layout import Box
-from ..core.vectors import Array, unit
+from ..core.geometry import tolerances
+from ..core.geometry.vectors import Array, unit
+from ..core.tool import figures
+from ..core.tool.label_layout import Box
 from ..snap import device
 from . import theme
-from .surface import Surface, draw
+from .draw_target import DrawTarget, draw
 
 _LIFT = 4.0  # Pixels.
 
 
-def _each(values: Any, count: int, *shape: int) -> Array:
+def _each(values: ArrayLike, count: int, *shape: int) -> Array:
     return np.broadcast_to(np.asarray(values, float), (count, *shape))
 
 
 class Canvas:
-    """Widths and sizes are given for a display scale of 1. A colour or width is one for all, or one each."""
+    """Widths and sizes are given for a display scale of 1. A color or width is one for all, or one each."""
 
-    def __init__(self, surface: Surface) -> None:
-        self.surface = surface
+    def __init__(self, draw_target: DrawTarget) -> None:
+        self.draw_target = draw_target
         self._halos: list[Array] = []
         self._strokes: list[Array] = []
         self._fills: list[Array] = []
 
-    def strokes(self, ends: Array, colour: Any, width: Any = 1.5, dash: float = 0.0, halo: bool = True) -> None:
+    def strokes(
+        self, ends: Array, color: ArrayLike, width: ArrayLike = 1.5, dash: float = 0.0, halo: bool = True
+    ) -> None:
         """Segments in pixels, as (n, 2, 2), or (n, 2, 3) with their depths."""
-        scale, table = self.surface.scale, np.zeros((len(ends), 4, 4), np.float32)
+        scale, table = self.draw_target.scale, np.zeros((len(ends), 4, 4), np.float32)
         table[:, :2, :2] = ends[..., :2]
-        table[:, :2, 2] = self.surface.lifted_z(ends[..., 2], _LIFT) if ends.shape[-1] == 3 else -1.0
+        table[:, :2, 2] = self.draw_target.lifted_z(ends[..., 2], _LIFT) if ends.shape[-1] == 3 else -1.0
         table[:, 0, 3] = table[:, 3, 0] = np.maximum(np.multiply(width, scale / 2), 0.5)
-        table[:, 1, 3], table[:, 2] = dash * scale, colour
+        table[:, 1, 3], table[:, 2] = dash * scale, color
         self._strokes.append(table)
         if halo:
             outer = table.copy()
@@ -43,45 +45,51 @@ class Canvas:
             outer[:, 2, :3], outer[:, 2, 3] = theme.HALO[:3], theme.HALO[3] * table[:, 2, 3]
             self._halos.append(outer)
 
-    def lines(self, segments: Array, colour: Any, width: Any = 1.5, dash: float = 0.0, ticks: float = 0.0) -> None:
+    def lines(
+        self, segments: Array, color: ArrayLike, width: ArrayLike = 1.5, dash: float = 0.0, ticks: float = 0.0
+    ) -> None:
         """Segments in the world; `ticks` is the half length of a stroke across each end."""
-        ends, kept, is_whole = figures.on_screen(self.surface.view, segments, 20 * self.surface.scale)
-        colours, widths = _each(colour, len(segments), 4)[kept], _each(width, len(segments))[kept]
-        self.strokes(ends, colours, widths, dash, halo=True)
+        ends, kept, is_whole = figures.on_screen(self.draw_target.view, segments, 20 * self.draw_target.scale)
+        colors, widths = _each(color, len(segments), 4)[kept], _each(width, len(segments))[kept]
+        self.strokes(ends, colors, widths, dash, halo=True)
         if ticks:
             heading = unit(ends[:, 1, :2] - ends[:, 0, :2])
-            across = (heading[:, ::-1] * (-1, 1) * ticks * self.surface.scale)[:, None, None] * [[1], [-1]]
+            across = (heading[:, ::-1] * (-1, 1) * ticks * self.draw_target.scale)[:, None, None] * [[1], [-1]]
             line = is_whole.nonzero()[0]
-            self.strokes((ends[:, :, None, :2] + across)[is_whole], colours[line], widths[line])
+            self.strokes((ends[:, :, None, :2] + across)[is_whole], colors[line], widths[line])
 
-    def dots(self, points: Array, colour: Any, size: float) -> None:
+    def dots(self, points: Array, color: ArrayLike, size: float) -> None:
         """Points in the world, on top of everything."""
-        ends, kept, _ = figures.on_screen(self.surface.view, np.stack([points, points], 1), size * self.surface.scale)
-        self.strokes(ends[..., :2], _each(colour, len(points), 4)[kept], size)
+        ends, kept, _ = figures.on_screen(
+            self.draw_target.view, np.stack([points, points], 1), size * self.draw_target.scale
+        )
+        self.strokes(ends[..., :2], _each(color, len(points), 4)[kept], size)
 
-    def boxes(self, boxes: list[Box], colour: Any, rounding: float = 4.0) -> None:
+    def boxes(self, boxes: list[Box], color: ArrayLike, rounding: float = 4.0) -> None:
         """Boxes in pixels, at least as wide as they are high."""
         left, bottom, right, top = np.array(boxes, float).reshape(-1, 4).T
         half, table = (top - bottom) / 2, np.zeros((len(boxes), 4, 4), np.float32)
         table[:, 0] = np.stack([left + half, bottom + half, np.full_like(half, -1), half], 1)
         table[:, 1, :3] = np.stack([right - half, bottom + half, np.full_like(half, -1)], 1)
-        table[:, 2], table[:, 3, 0] = colour, rounding * self.surface.scale
+        table[:, 2], table[:, 3, 0] = color, rounding * self.draw_target.scale
         self._strokes.append(table)
 
-    def fill(self, triangles: Array, colour: Any) -> None:
-        view, table = self.surface.view, np.empty((len(triangles), 4, 4), np.float32)
-        lift = 2 * self.surface.scale * view.pixel_width(1.0)
-        nearer = triangles - view.sight(triangles) * lift - view.forward * 4e-7 * np.abs(view.eye).max()
+    def fill(self, triangles: Array, color: ArrayLike) -> None:
+        view, table = self.draw_target.view, np.empty((len(triangles), 4, 4), np.float32)
+        lift = 2 * self.draw_target.scale * view.pixel_width(1.0)
+        nearer = (
+            triangles - view.sight(triangles) * lift - view.forward * tolerances.FLOAT32_DEPTH * np.abs(view.eye).max()
+        )
         x, y, depth, w = view.homogeneous(nearer).transpose(2, 0, 1)
-        x_scale, y_scale, x_shift, y_shift = self.surface.to_clip
-        z = view.projection_matrix[2, 3] - view.projection_matrix[2, 2] * depth - 4e-7 * w
+        x_scale, y_scale, x_shift, y_shift = self.draw_target.to_clip
+        z = view.projection_matrix[2, 3] - view.projection_matrix[2, 2] * depth - tolerances.FLOAT32_DEPTH * w
         table[:, :3] = np.stack([x * x_scale + w * x_shift, y * y_scale + w * y_shift, z, w], -1)
-        table[:, 3] = colour
+        table[:, 3] = color
         self._fills.append(table)
 
     def draw(self, hidden_opacity: float = 0.4) -> None:
-        """Where the surface has the scene's depth, what lies behind it is drawn faint."""
-        tests = [("GREATER", hidden_opacity), ("LESS_EQUAL", 1.0)] if self.surface.has_depth else [("NONE", 1.0)]
+        """Where the target has the scene's depth, what lies behind it is drawn faint."""
+        tests = [("GREATER", hidden_opacity), ("LESS_EQUAL", 1.0)] if self.draw_target.has_depth else [("NONE", 1.0)]
         layers = [("fill", "triangle", self._fills, 3), ("stroke", "stroke", self._halos + self._strokes, 6)]
         for program, item, tables, corners in layers:
             count = sum(map(len, tables))
@@ -91,6 +99,8 @@ class Canvas:
             for test, opacity in tests:
                 if opacity:
                     with device.state("ALPHA", test):
-                        shader = self.surface.program(program, opacity=opacity, to_clip=self.surface.to_clip, **inputs)
+                        shader = self.draw_target.program(
+                            program, opacity=opacity, to_clip=self.draw_target.to_clip, **inputs
+                        )
                         draw(shader, corners, count)
         self._halos, self._strokes, self._fills = [], [], []

@@ -6,21 +6,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core import figures, units
-from ..core.hit import Hit
-from ..core.locks import Lock
-from ..core.reading import along
-from ..core.vectors import Array, Pixel, length
-from ..scene import settings
+from ..core.formats import units
+from ..core.geometry.hit import Hit
+from ..core.geometry.vectors import Array, Pixel, length
+from ..core.kinds import KINDS
+from ..core.measuring.reading import along
+from ..core.tool import figures
+from ..core.tool.locks import Lock
+from ..store.records import MEASUREMENT_COLOR
 from . import markers, theme
 from .canvas import Canvas
 from .dimensions import Drawing, Figure
+from .draw_target import DrawTarget
 from .labels import Labels, Line, Run
 from .loupe import Loupe
 from .outline import Outline
-from .surface import Surface
 
-_PENDING = theme.opaque(settings.MEASUREMENT_COLOUR)
+_PENDING = theme.opaque(MEASUREMENT_COLOR)
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Hover:
     hit: Hit | None = None
     target: Array | None = None  # The point that would be placed: the hit's, or its projection on a lock.
     figure: Figure | None = None
-    centre: Hit | None = None  # Of the rim under the pointer.
+    center: Hit | None = None  # Of the rim under the pointer.
     notes: list[str] = field(default_factory=list)
     warning: str = ""
     outline: Outline | None = None
@@ -45,7 +47,7 @@ def draw_placed(canvas: Canvas, points: Array) -> None:
 
 
 def _draw_lock(canvas: Canvas, lock: Lock, origin: Array) -> None:
-    view = canvas.surface.view
+    view = canvas.draw_target.view
     reach = 20 * (view.width + view.height) * view.pixel_width(view.project(origin)[2])
     for axis in lock.free_axes:
         step = lock.frame[axis] * reach
@@ -72,18 +74,18 @@ def _caption(hit: Hit, style: units.Style) -> Line:
     return line
 
 
-def draw(surface: Surface, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
-    view, canvas, labels = surface.view, Canvas(surface), Labels(surface)
+def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
+    view, canvas, labels = draw_target.view, Canvas(draw_target), Labels(draw_target)
     is_current = hover.camera == view.camera  # While the user navigates, only the pending figure stays true.
     hit, lines = hover.hit if is_current else None, []
     if hover.outline and is_current:
-        hover.outline.draw(surface)
+        hover.outline.draw(draw_target)
     if hit:
         markers.light(canvas, hit)
         lines.append(_caption(hit, style))
     if lock and len(placed):
         _draw_lock(canvas, lock, placed[-1])
-    if hover.figure and hover.figure.kind == "DISTANCE":
+    if hover.figure and KINDS[hover.figure.kind].shows_axis_steps:
         lines.append(_axis_parts(canvas, hover.figure.points, style))
     canvas.draw()
     drawing = Drawing([hover.figure] if hover.figure else [], style)
@@ -101,15 +103,15 @@ def draw(surface: Surface, hover: Hover, placed: Array, lock: Lock | None, style
 
 
 def _draw_at_pointer(canvas: Canvas, labels: Labels, hover: Hover, lines: list[Line]) -> None:
-    surface, (x, y) = canvas.surface, hover.pixel
-    for hit, size, alpha in ((hover.centre, 0.6, 0.7), (hover.hit, 1.0, 1.0)):
+    draw_target, (x, y) = canvas.draw_target, hover.pixel
+    for hit, size, alpha in ((hover.center, 0.6, 0.7), (hover.hit, 1.0, 1.0)):
         if hit:
-            markers.mark(canvas, tuple(surface.view.project(hit.location)[:2]), hit.kind, (1, 1, 1, alpha), size)
+            markers.mark(canvas, tuple(draw_target.view.project(hit.location)[:2]), hit.kind, (1, 1, 1, alpha), size)
     canvas.draw()
-    clear = 16 * surface.scale
+    clear = 16 * draw_target.scale
     labels.layout.reserve((x - clear, y - clear, x + clear, y + clear))
     if hover.loupe:
-        hover.loupe.draw(surface, hover.pixel)
+        hover.loupe.draw(draw_target, hover.pixel)
     lines += [[Run(note, theme.label_text(0.6))] for note in hover.notes]
     lines += [[Run(hover.warning, theme.WARNING)]] if hover.warning else []
     if lines:

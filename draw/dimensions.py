@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Depsgraph, Scene
 
-from ..core import figures, units
-from ..core.layout import Box
-from ..core.reading import Reading
-from ..core.vectors import Array, Pixel, length
-from ..core.view import View
-from ..scene import changes, geometry, ledger, settings, track
+from ..core.formats import captions, units
+from ..core.geometry.vectors import Array, Pixel, length
+from ..core.geometry.view import View
+from ..core.kinds import KINDS
+from ..core.measuring.reading import Reading
+from ..core.tool import figures
+from ..core.tool.label_layout import Box
+from ..scene import changes, mesh_reading
+from ..store import measurement_store, settings
+from ..store.settings import settings_of
 from . import theme
 from .canvas import Canvas
 from .labels import Labels, Run
-from .theme import Colour
+from .theme import Color
 
 
 class Figure(NamedTuple):
@@ -24,7 +29,7 @@ class Figure(NamedTuple):
     kind: str
     reading: Reading
     points: Array
-    colour: Colour
+    color: Color
     is_broken: bool = False
     is_active: bool = False
 
@@ -39,7 +44,7 @@ class Label(NamedTuple):
 class Drawing:
     def __init__(self, shown: Sequence[Figure], style: units.Style) -> None:
         self.figures = list(shown)
-        self._colours = np.array([theme.WARNING if each.is_broken else each.colour for each in shown]).reshape(-1, 4)
+        self._colors = np.array([theme.WARNING if each.is_broken else each.color for each in shown]).reshape(-1, 4)
         self._widths = np.array([2.2 if each.is_active else 1.5 for each in shown])
         self._broken = np.array([each.is_broken for each in shown], bool)
         self._parts = {
@@ -59,16 +64,16 @@ class Drawing:
 
     def paint(self, canvas: Canvas) -> None:
         triangles, owners = self._parts["fill"]
-        canvas.fill(triangles, self._colours[owners] * (1, 1, 1, 0.22))
+        canvas.fill(triangles, self._colors[owners] * (1, 1, 1, 0.22))
         segments, owners = self._parts["guides"]
-        canvas.lines(segments, self._colours[owners] * (1, 1, 1, 0.85), 1.0)
+        canvas.lines(segments, self._colors[owners] * (1, 1, 1, 0.85), 1.0)
         for name, ticks in (("lines", 0.0), ("dimensions", 6.0)):
             segments, owners = self._parts[name]
             for broken, dash in ((False, 0.0), (True, 10.0)):
                 if (chosen := self._broken[owners] == broken).any():
                     own = owners[chosen]
-                    canvas.lines(segments[chosen], self._colours[own], self._widths[own], dash, ticks)
-        canvas.dots(self._points[:, 0], self._colours[self._point_figures], 4.5)
+                    canvas.lines(segments[chosen], self._colors[own], self._widths[own], dash, ticks)
+        canvas.dots(self._points[:, 0], self._colors[self._point_figures], 4.5)
 
     def label(self, view: View, labels: Labels) -> list[tuple[str, Box]]:
         """Returns whose main label went where."""
@@ -80,7 +85,7 @@ class Drawing:
         placed = []
         for number, (x, y), span in zip(kept.tolist(), pixels.tolist(), spans.tolist(), strict=True):
             figure, text, _, place = self._labels[number]
-            border = theme.WARNING if figure.is_broken else figure.colour
+            border = theme.WARNING if figure.is_broken else figure.color
             lines = [[Run(text, theme.WARNING if figure.is_broken else None)]]
             width, height = labels.size_of(lines)
             if 0 < span < width + height:  # It would cover its whole line.
@@ -106,11 +111,8 @@ class Drawing:
 
 def _labels_of(figure: Figure, style: units.Style) -> list[Label]:
     reading = figure.reading
-    text = track.label(figure.kind, reading.value, style)
-    lines = reading.dimensions if len(reading.dimensions) or figure.kind != "PATH" else reading.lines
-    main = (
-        lines[length(lines.mean(1) - reading.label_at).argmin() if figure.kind == "PATH" else 0] if len(lines) else None
-    )
+    text = captions.of_value(figure.kind, reading, style)
+    main = KINDS[figure.kind].label_line(reading)
     segment = np.array([reading.label_at] * 2) if main is None else main
     found = [Label(figure, f"Broken, was {text}" if figure.is_broken else text, segment, reading.label_at)]
     for span in () if figure.is_broken else reading.dimensions[1:]:
@@ -119,17 +121,17 @@ def _labels_of(figure: Figure, style: units.Style) -> list[Label]:
     return found
 
 
-_kept: dict[int, tuple[Any, Drawing]] = {}
+_kept: dict[int, tuple[object, Drawing]] = {}
 label_boxes: dict[int, list[tuple[str, Box]]] = {}  # As last drawn, by the address of the region.
 
 
-def stored(scene: Any, depsgraph: Any = None, leave_out: str = "") -> Drawing:
+def stored(scene: Scene, depsgraph: Depsgraph | None = None, leave_out: str = "") -> Drawing:
     """The scene's measurements that are shown."""
-    own, style = scene.snap_measure, settings.unit_style(scene)
-    entries = ledger.entries(scene, depsgraph) if own.show_measurements else []
+    own, style = settings_of(scene), settings.unit_style(scene)
+    entries = measurement_store.entries(scene, depsgraph) if own.show_measurements else []
     records, count = own.measurements, len(own.measurements)
-    looks = [geometry.read_array(records, name, np.float32, count, 3).tobytes() for name in ("color", "offset")]
-    looks.append(geometry.read_array(records, "hide", np.bool_, count).tobytes())
+    looks = [mesh_reading.read_array(records, name, np.float32, count, 3).tobytes() for name in ("color", "offset")]
+    looks.append(mesh_reading.read_array(records, "hide", np.bool_, count).tobytes())
     key = ([(each.reading, each.problem) for _, each in entries], looks, own.active_index, style, leave_out)
     if _kept.get(scene.session_uid, (None,))[0] != key:
         active = records[own.active_index].uid if 0 <= own.active_index < count else ""
@@ -150,4 +152,4 @@ def stored(scene: Any, depsgraph: Any = None, leave_out: str = "") -> Drawing:
     return _kept[scene.session_uid][1]
 
 
-changes.on_load += [_kept.clear, label_boxes.clear]
+LISTENERS = (changes.on_load.to(_kept.clear), changes.on_load.to(label_boxes.clear))

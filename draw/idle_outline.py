@@ -2,51 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
-from ..scene import cutaway, inventories, notices, screen
+from ..core.time_budget import TimeBudget, Unfinished
+from ..scene import inventories, notices
+from ..scene.stubs import Context, current_context, present
 from ..snap import engine
-from ..snap.patience import Patience, Unfinished
+from ..viewport import cutaway, regions
 from . import outline
-from .surface import Surface, of_region
+from .draw_target import DrawTarget, of_region
 
 _RADIUS = 4
 _KINDS = frozenset({"VERTEX", "EDGE", "FACE"})
-_painter: Any = None
+_painter: object = None
 _kept: outline.Outline | None = None
-_last_state: Any = None
+_last_state: object = None
 
 
-def _draw(context: Any, surface: Surface, pixel: tuple[float, float]) -> None:
+def _draw(context: Context, draw_target: DrawTarget, pixel: tuple[float, float]) -> None:
     global _kept, _last_state
-    state = (surface.view.camera, inventories.kept(context.view_layer.depsgraph).changes)
+    state = (draw_target.view.camera, inventories.kept(present(context.view_layer.depsgraph)).changes)
     was_still, _last_state = state == _last_state, state
     if not was_still:  # While the view or the scene moves, each frame would need a new mask.
         return
     with suppress(Unfinished):
-        picker = engine.picker(surface.view, cutaway.scope(context.scene), _RADIUS, Patience(0.1))
+        picker = engine.picker(draw_target.view, cutaway.scope(context.scene), _RADIUS, TimeBudget(0.1))
         found = picker.surface(pixel)
         if hit := found[0] if found else picker.snap(pixel, _RADIUS, _KINDS):
-            _kept = outline.of(picker.survey, hit.body.owner, surface.scale, _kept)
+            _kept = outline.of(picker.projected, hit.body.owner, draw_target.scale, _kept)
             if _kept:
-                _kept.draw(surface)
+                _kept.draw(draw_target)
 
 
-def _paint(is_wanted: Callable[[Any], bool], xy: Any) -> None:
-    context: Any = bpy.context
+def _paint(is_wanted: Callable[[Scene], bool], xy: Sequence[int]) -> None:
+    context = current_context()
     region = context.region
-    if is_wanted(context.scene) and screen.pane_at(context.window, *xy):
+    if is_wanted(context.scene) and regions.pane_at(context.window, *xy):
         with notices.reporting("Drawing"):
             _draw(context, of_region(context, on_window=True), (xy[0] - region.x, xy[1] - region.y))
 
 
-def start(is_wanted: Callable[[Any], bool]) -> None:
+def start(is_wanted: Callable[[Scene], bool]) -> None:
     global _painter
-    manager: Any = bpy.types.WindowManager
+    manager = bpy.types.WindowManager
     _painter = _painter or manager.draw_cursor_add(_paint, (is_wanted,), "VIEW_3D", "WINDOW")
 
 
@@ -63,4 +65,4 @@ def _forget() -> None:
     _kept = None
 
 
-inventories.on_release.append(_forget)
+LISTENERS = (inventories.on_release.to(_forget),)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import blf
 import numpy as np
 
-from ..core.layout import Box, Layout
-from ..scene import settings
+from ..core.tool.label_layout import Box, Layout
+from ..store import settings
 from . import theme
 from .canvas import Canvas
-from .surface import Surface
-from .theme import Colour
+from .draw_target import DrawTarget
+from .theme import Color
 
 _FONT = 0
 _PADDING = (6, 4)
@@ -22,7 +22,7 @@ _PADDING = (6, 4)
 
 class Run(NamedTuple):
     text: str
-    colour: Colour | None = None
+    color: Color | None = None
 
 
 Line = Sequence[Run]
@@ -35,24 +35,24 @@ def _width(text: str, size: float) -> float:
 
 
 class Labels:
-    def __init__(self, surface: Surface) -> None:
-        self._surface = surface
-        self._size = settings.preference("label_size") * surface.scale
+    def __init__(self, draw_target: DrawTarget) -> None:
+        self._draw_target = draw_target
+        self._size = settings.preference("label_size") * draw_target.scale
         self._line_height = round(self._size * 1.3)
-        self._padding = [round(each * surface.scale) for each in _PADDING]
-        left, bottom, right, top = surface.bounds
-        gap = 3 * surface.scale
+        self._padding = [round(each * draw_target.scale) for each in _PADDING]
+        left, bottom, right, top = draw_target.bounds
+        gap = 3 * draw_target.scale
         self.layout = Layout((left + gap, bottom + gap, right - gap, top - gap), gap)
-        self._placed: list[tuple[Box, Sequence[Line], Colour]] = []
-        self._leaders: list[tuple[tuple[float, float, float, float], Colour]] = []
+        self._placed: list[tuple[Box, Sequence[Line], Color]] = []
+        self._leaders: list[tuple[tuple[float, float, float, float], Color]] = []
 
     def size_of(self, lines: Sequence[Line]) -> tuple[int, int]:
         width = max(sum(_width(run.text, self._size) for run in line) for line in lines)
         height = self._line_height * len(lines) + self._padding[1] * 2 - self._padding[1] // 2
         return max(round(width) + 2 * self._padding[0], height), height
 
-    def add(self, x: float, y: float, lines: Sequence[Line], border: Colour, leader: bool = True) -> Box | None:
-        """Centred on a pixel if there is room, else beside it with a leader; None if there is no room at all."""
+    def add(self, x: float, y: float, lines: Sequence[Line], border: Color, leader: bool = True) -> Box | None:
+        """Centered on a pixel if there is room, else beside it with a leader; None if there is no room at all."""
         box = self.layout.place(x, y, *self.size_of(lines))
         if box:
             self._placed.append((box, lines, border))
@@ -61,10 +61,10 @@ class Labels:
                 self._leaders.append(((x, y, *nearest), border))
         return box
 
-    def add_beside(self, x: float, y: float, lines: Sequence[Line], border: Colour, gap: float) -> Box | None:
+    def add_beside(self, x: float, y: float, lines: Sequence[Line], border: Color, gap: float) -> Box | None:
         """Below and to the right of a pixel, or on whichever side has room."""
         width, height = self.size_of(lines)
-        _, bottom, right, _ = self._surface.bounds
+        _, bottom, right, _ = self._draw_target.bounds
         x += (gap + width / 2) * (1 if x + gap + width < right else -1)
         y += (gap + height / 2) * (-1 if y - gap - height > bottom else 1)
         return self.add(x, y, lines, border, leader=False)
@@ -72,10 +72,10 @@ class Labels:
     def draw(self) -> None:
         if not self._placed:
             return
-        canvas, rim = Canvas(self._surface._replace(has_depth=False)), max(1, round(self._surface.scale))
+        canvas, rim = Canvas(self._draw_target._replace(has_depth=False)), max(1, round(self._draw_target.scale))
         if self._leaders:
-            ends, colours = zip(*self._leaders, strict=True)
-            canvas.strokes(np.reshape(ends, (-1, 2, 2)), colours, 1.0)
+            ends, colors = zip(*self._leaders, strict=True)
+            canvas.strokes(np.reshape(ends, (-1, 2, 2)), colors, 1.0)
         boxes, _, borders = zip(*self._placed, strict=True)
         canvas.boxes(list(boxes), borders)
         inner = [(left + rim, bottom + rim, right - rim, top - rim) for left, bottom, right, top in boxes]
@@ -84,15 +84,15 @@ class Labels:
         self._write()
 
     def _write(self) -> None:
-        corner_x, corner_y = self._surface.corner
+        corner_x, corner_y = self._draw_target.corner
         plain = theme.label_text()
         for (left, _, _, top), lines, _ in self._placed:
             y = top - self._padding[1] - round(self._size * 0.88)
             for line in lines:
                 x = left + self._padding[0]
-                for text, colour in line:
+                for text, color in line:
                     blf.size(_FONT, self._size)
-                    blf.color(_FONT, *(colour or plain))
+                    blf.color(_FONT, *(color or plain))
                     blf.position(_FONT, corner_x + round(x), corner_y + y, 0)
                     blf.draw(_FONT, text)
                     x += _width(text, self._size)

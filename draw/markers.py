@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core import circles
-from ..core.hit import Hit
-from ..core.reading import along, around
-from ..core.vectors import NEXT, Array, Pixel
+from ..core.features import rims
+from ..core.geometry.hit import Hit
+from ..core.geometry.vectors import NEXT, Array, Pixel
+from ..core.measuring.reading import along, around
 from . import theme
 from .canvas import Canvas
-from .theme import Colour
+from .theme import Color
 
 _SIZE = 6.0
 
@@ -40,20 +40,20 @@ SHAPES = {
 NAMES = {kind: kind.replace("_", " ").title() for kind in SHAPES}
 
 
-def mark(canvas: Canvas, pixel: Pixel, kind: str, colour: Colour = theme.MARKER, size: float = 1.0) -> None:
-    canvas.strokes(SHAPES[kind] * (_SIZE * size * canvas.surface.scale) + pixel, colour, 1.6)
+def mark(canvas: Canvas, pixel: Pixel, kind: str, color: Color = theme.MARKER, size: float = 1.0) -> None:
+    canvas.strokes(SHAPES[kind] * (_SIZE * size * canvas.draw_target.scale) + pixel, color, 1.6)
 
 
 def light(canvas: Canvas, hit: Hit) -> None:
-    body, colour = hit.body, theme.held()
+    body, color = hit.body, theme.held()
     if hit.kind in ("EDGE", "MIDPOINT"):
-        canvas.lines(body.world(hit.vertices)[None], colour, 2.5)
+        canvas.lines(body.world(hit.vertices)[None], color, 2.5)
     elif hit.kind in ("FACE", "FACE_CENTER"):
         triangles = body.mesh.face_triangles(hit.index)
         corners, real = body.world(body.mesh.triangles[triangles]), body.mesh.real_sides(triangles)
-        canvas.fill(corners, theme.opaque(colour, 0.11))
-        canvas.lines(np.stack([corners[real], corners.take(NEXT, 1)[real]], 1), theme.opaque(colour, 0.6), 1.0)
-    elif hit.kind == "CIRCLE_CENTER" and (circle := circles.circle_at(hit, sharp_only=True)):
-        canvas.lines(body.world(body.mesh.edges[circle.edges]), colour, 2.0)
+        canvas.fill(corners, theme.opaque(color, 0.11))
+        canvas.lines(np.stack([corners[real], corners.take(NEXT, 1)[real]], 1), theme.opaque(color, 0.6), 1.0)
+    elif hit.kind == "CIRCLE_CENTER" and (circle := rims.circle_at(hit, sharp_only=True)):
+        canvas.lines(body.world(body.mesh.edges[circle.edges]), color, 2.0)
     elif hit.kind == "VERTEX":
-        canvas.dots(hit.location[None], colour, 5.0)
+        canvas.dots(hit.location[None], color, 5.0)

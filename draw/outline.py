@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from gpu.types import GPUTexture
 
 from ..snap import device
-from ..snap.contents import Rect
-from ..snap.survey import Survey
+from ..snap.culling import Rect
+from ..snap.projected_scene import ProjectedScene
 from . import shading, theme
-from .surface import Surface
+from .draw_target import DrawTarget
 
 WIDTH = 2.5
 
@@ -18,21 +19,21 @@ WIDTH = 2.5
 class Outline(NamedTuple):
     """Kept while the view, the scene and the object stay the same, so a pointer move only merges it."""
 
-    survey: Survey
+    projected: ProjectedScene
     owner: int
     rect: Rect
-    picture: Any
+    picture: GPUTexture
 
-    def draw(self, surface: Surface) -> None:
-        surface.merge(self.picture, self.rect.limits)
+    def draw(self, draw_target: DrawTarget) -> None:
+        draw_target.merge(self.picture, self.rect.limits)
 
 
-def of(survey: Survey, owner: int, scale: float, kept: Outline | None) -> Outline | None:
-    if kept and kept.survey is survey and kept.owner == owner:
+def of(projected: ProjectedScene, owner: int, scale: float, kept: Outline | None) -> Outline | None:
+    if kept and kept.projected is projected and kept.owner == owner:
         return kept
-    view, bodies = survey.view, survey.inventory
+    view, bodies = projected.view, projected.inventory
     rows = (bodies.owners == bodies.row_of(owner)).nonzero()[0]
-    extents = survey.contents(Rect(0, 0, view.width, view.height), rows).extents
+    extents = projected.culled(Rect(0, 0, view.width, view.height), rows).extents
     if not extents.size:
         return None
     low = np.maximum(extents[:2].min(1) - 2 * WIDTH * scale, 0).astype(int)
@@ -40,8 +41,8 @@ def of(survey: Survey, owner: int, scale: float, kept: Outline | None) -> Outlin
     rect = Rect(*low.tolist(), *np.maximum(high - low, 1).tolist())
     mask, band = (device.Target(rect.width, rect.height, ("RGBA8",)) for _ in range(2))
     with mask.bound():
-        shading.shade(survey.contents(rect, rows))
+        shading.shade(projected.culled(rect, rows))
     with band.bound():
-        whole = Surface(view, frame=(0, 0, view.width, view.height))
-        whole.cover("outline", mask=mask.colours[0], paint=theme.opaque(theme.MARKER, 0.9), width=WIDTH * scale)
-    return Outline(survey, owner, rect, band.colours[0])
+        whole = DrawTarget(view, frame=(0, 0, view.width, view.height))
+        whole.cover("outline", mask=mask.colors[0], paint=theme.opaque(theme.MARKER, 0.9), width=WIDTH * scale)
+    return Outline(projected, owner, rect, band.colors[0])

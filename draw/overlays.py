@@ -2,57 +2,68 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Depsgraph, Scene, SpaceView3D
 
-from ..core import grid, units
-from ..core.layout import Box
-from ..scene import cutaway, inventories, planes, settings
+from ..core.formats import units
+from ..core.tool import grid
+from ..core.tool.label_layout import Box
+from ..scene import inventories
 from ..scene.roles import Scope
-from ..snap.survey import Survey
-from . import elements, shading, targets, theme
+from ..snap.projected_scene import ProjectedScene
+from ..store import settings
+from ..store.settings import SnapMeasureSettings, settings_of
+from ..viewport import cutaway, work_planes
+from . import dots_and_wire, offscreens, shading, theme
 from .canvas import Canvas
 from .dimensions import Drawing
+from .draw_target import DrawTarget
 from .grid import draw_grid
 from .labels import Labels, Run
-from .surface import Surface
 
 _GHOST_OPACITY = 0.2
 
 
-def needs_geometry(own: Any) -> bool:
+def needs_geometry(own: SnapMeasureSettings) -> bool:
     return own.show_dots or own.show_wire or own.show_ghost or own.show_section
 
 
-def _draw_ghost(surface: Surface, survey: Survey, ghosted: frozenset[int], backdrop: theme.Colour) -> None:
+def _draw_ghost(
+    draw_target: DrawTarget, projected: ProjectedScene, ghosted: frozenset[int], backdrop: theme.Color
+) -> None:
     """Only the nearest surface, so that a deep assembly does not add up to an opaque one."""
-    bodies, view = survey.inventory, surface.view
-    isolated = survey.scope.only or frozenset()
+    bodies, view = projected.inventory, draw_target.view
+    isolated = projected.scope.only or frozenset()
     everywhere = view.with_display(view.display._replace(viewport=0, visibility=()))
-    contents = Survey(bodies, everywhere, Scope(False, ghosted | isolated, survey.scope.section)).contents(surface.rect)
-    kept = np.isin(bodies.owners[contents.rows], [row for uid in isolated if (row := bodies.row_of(uid)) is not None])
-    target = targets.target("ghost", view.width, view.height)
+    culled = ProjectedScene(bodies, everywhere, Scope(False, ghosted | isolated, projected.scope.section)).culled(
+        draw_target.rect
+    )
+    kept = np.isin(bodies.owners[culled.rows], [row for uid in isolated if (row := bodies.row_of(uid)) is not None])
+    target = offscreens.target("ghost", view.width, view.height)
     tint = theme.tint((0.25, 0.3, 0.4) if theme.is_light(backdrop) else (0.75, 0.85, 1.0))
     with target.bound():
-        shading.shade(contents, np.where(kept, 0, tint), 0.6)
+        shading.shade(culled, np.where(kept, 0, tint), 0.6)
     # A viewport blends in linear light, where the same alpha looks stronger on dark ground.
-    strength = min(max(2.6 * theme.brightness(backdrop), 0.4), 1.3) if surface.is_linear else 1.0
-    surface.merge(target.colours[0], opacity=_GHOST_OPACITY * strength)
+    strength = min(max(2.6 * theme.brightness(backdrop), 0.4), 1.3) if draw_target.is_linear else 1.0
+    draw_target.merge(target.colors[0], opacity=_GHOST_OPACITY * strength)
 
 
-def draw_in_depth(surface: Surface, scene: Any, depsgraph: Any, space: Any, drawing: Drawing) -> None:
-    own = scene.snap_measure
-    if frame := planes.grid_frame(own):
-        draw_grid(surface, frame, settings.unit_style(scene), own.grid_style == "DOTS", theme.background(scene, space))
-    canvas = Canvas(surface)
+def draw_in_depth(
+    draw_target: DrawTarget, scene: Scene, depsgraph: Depsgraph, space: SpaceView3D | None, drawing: Drawing
+) -> None:
+    own = settings_of(scene)
+    if frame := work_planes.grid_frame(own):
+        draw_grid(
+            draw_target, frame, settings.unit_style(scene), own.grid_style == "DOTS", theme.background(scene, space)
+        )
+    canvas = Canvas(draw_target)
     if needs_geometry(own):
-        survey = Survey(inventories.current(depsgraph), surface.view, cutaway.scope(scene))
-        if own.show_ghost and (ghosted := cutaway.ghosted(scene, depsgraph, surface.view.display.viewport)):
-            _draw_ghost(surface, survey, ghosted, theme.background(scene, space))
+        projected = ProjectedScene(inventories.current(depsgraph), draw_target.view, cutaway.scope(scene))
+        if own.show_ghost and (ghosted := cutaway.ghosted(scene, depsgraph, draw_target.view.display.viewport)):
+            _draw_ghost(draw_target, projected, ghosted, theme.background(scene, space))
         if own.show_dots or own.show_wire:
-            elements.draw(surface, survey, own)
-        if section := survey.section:
+            dots_and_wire.draw(draw_target, projected, own)
+        if section := projected.section:
             canvas.lines(section.lines.positions.reshape(-1, 2, 3), theme.opaque(own.section_color), 2.5)
             canvas.draw(hidden_opacity=0.0)
     if drawing.figures:
@@ -60,17 +71,17 @@ def draw_in_depth(surface: Surface, scene: Any, depsgraph: Any, space: Any, draw
         canvas.draw()
 
 
-def draw_labels(surface: Surface, scene: Any, drawing: Drawing) -> list[tuple[str, Box]]:
-    frame = planes.grid_frame(scene.snap_measure)
+def draw_labels(draw_target: DrawTarget, scene: Scene, drawing: Drawing) -> list[tuple[str, Box]]:
+    frame = work_planes.grid_frame(settings_of(scene))
     if not frame and not drawing.figures:
         return []
-    labels = Labels(surface)
+    labels = Labels(draw_target)
     if frame:
         style = settings.unit_style(scene)
-        spacing = grid.levels(surface.view, frame, style, surface.scale).spacing
-        left, bottom, right, _ = surface.bounds
+        spacing = grid.levels(draw_target.view, frame, style, draw_target.scale).spacing
+        left, bottom, right, _ = draw_target.bounds
         text = f"Grid {units.text(spacing, 'LENGTH', style._replace(decimals=None))}"
-        labels.add((left + right) / 2, bottom + 22 * surface.scale, [[Run(text)]], theme.label_text(0.15))
-    boxes = drawing.label(surface.view, labels)
+        labels.add((left + right) / 2, bottom + 22 * draw_target.scale, [[Run(text)]], theme.label_text(0.15))
+    boxes = drawing.label(draw_target.view, labels)
     labels.draw()
     return boxes

@@ -2,101 +2,105 @@
 
 from __future__ import annotations
 
-from typing import Any
+from bpy.types import Event
 
-import bpy
-
-from ..core import figures, table
-from ..scene import ledger, notices, screen, settings, viewports
+from ..core.formats import table
+from ..core.tool import figures
+from ..scene import notices
+from ..scene.stubs import Context, Operator, untyped
+from ..store import measurement_store, settings
+from ..store.settings import settings_of
+from ..viewport import panes, regions
 
 
 class NeedsMeasurements:
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        report: Any = cls
-        if ledger.is_newer(context.scene):
-            report.poll_message_set(ledger.NEWER_FORMAT)
+    def poll(cls, context: Context) -> bool:
+        if measurement_store.is_newer(context.scene):
+            untyped(cls).poll_message_set(measurement_store.NEWER_FORMAT)
             return False
-        report.poll_message_set("There are no measurements yet")
-        return bool(context.scene.snap_measure.measurements)
+        untyped(cls).poll_message_set("There are no measurements yet")
+        return bool(settings_of(context.scene).measurements)
 
 
 class NeedsActive(NeedsMeasurements):
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        own = context.scene.snap_measure
+    def poll(cls, context: Context) -> bool:
+        own = settings_of(context.scene)
         return super().poll(context) and 0 <= own.active_index < len(own.measurements)
 
 
-class VIEW3D_OT_snap_measure_delete(NeedsActive, bpy.types.Operator):
+class VIEW3D_OT_snap_measure_delete(NeedsActive, Operator):
     """Delete the active measurement"""
 
     bl_idname = "view3d.snap_measure_delete"
     bl_label = "Delete Measurement"
     bl_options = {"UNDO"}
 
-    def execute(self, context: Any) -> set[Any]:
-        ledger.remove(context.scene, context.scene.snap_measure.active_index)
+    def execute(self, context: Context) -> set[str]:
+        measurement_store.remove(context.scene, settings_of(context.scene).active_index)
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_clear(NeedsMeasurements, bpy.types.Operator):
+class VIEW3D_OT_snap_measure_clear(NeedsMeasurements, Operator):
     """Delete all of this scene's measurements"""
 
     bl_idname = "view3d.snap_measure_clear"
     bl_label = "Clear All Measurements"
     bl_options = {"UNDO"}
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         if context.mode == "OBJECT":
             return self.execute(context)
-        return context.window_manager.invoke_confirm(self, event, message="This cannot be undone outside Object Mode")
+        return {
+            *context.window_manager.invoke_confirm(self, event, message="This cannot be undone outside Object Mode")
+        }
 
-    def execute(self, context: Any) -> set[Any]:
-        context.scene.snap_measure.measurements.clear()
-        context.scene.snap_measure.active_index = 0
+    def execute(self, context: Context) -> set[str]:
+        settings_of(context.scene).measurements.clear()
+        settings_of(context.scene).active_index = 0
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_frame(NeedsActive, bpy.types.Operator):
+class VIEW3D_OT_snap_measure_frame(NeedsActive, Operator):
     """Move the view to the active measurement"""
 
     bl_idname = "view3d.snap_measure_frame"
     bl_label = "Frame Measurement"
 
-    def execute(self, context: Any) -> set[Any]:
-        entry, pane = ledger.active(context.scene), viewports.main_pane(context)
+    def execute(self, context: Context) -> set[str]:
+        entry, pane = measurement_store.active(context.scene), panes.main_pane(context)
         if entry is None or pane is None:
             self.report({"WARNING"}, "There is no 3D viewport, or the measurement cannot be read")
             return {"CANCELLED"}
-        screen.frame(pane, *figures.enclosing_sphere(entry.track.reading, entry.track.locations))
+        regions.frame(pane, *figures.enclosing_sphere(entry.live.reading, entry.live.locations))
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_copy(NeedsActive, bpy.types.Operator):
+class VIEW3D_OT_snap_measure_copy(NeedsActive, Operator):
     """Copy the active measurement's value to the clipboard"""
 
     bl_idname = "view3d.snap_measure_copy"
     bl_label = "Copy Value"
 
-    def execute(self, context: Any) -> set[Any]:
-        entry = ledger.active(context.scene)
+    def execute(self, context: Context) -> set[str]:
+        entry = measurement_store.active(context.scene)
         if entry is None:
             self.report({"WARNING"}, "The measurement cannot be read")
             return {"CANCELLED"}
-        context.window_manager.clipboard = text = entry.track.copied_text(settings.unit_style(context.scene))
+        context.window_manager.clipboard = text = entry.live.copied_text(settings.unit_style(context.scene))
         self.report({"INFO"}, f"Copied {text}")
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, bpy.types.Operator):
+class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, Operator):
     """Copy all measurements to the clipboard, ready to paste into a spreadsheet"""
 
     bl_idname = "view3d.snap_measure_copy_table"
     bl_label = "Copy Table"
 
-    def execute(self, context: Any) -> set[Any]:
-        rows = ledger.rows(context.scene)
+    def execute(self, context: Context) -> set[str]:
+        rows = measurement_store.rows(context.scene)
         # Blender adds the carriage returns that Windows wants.
         text = table.write(rows, settings.unit_style(context.scene), "\t").replace("\r\n", "\n")
         context.window_manager.clipboard = text
@@ -104,14 +108,14 @@ class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, bpy.types.Operator):
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_dismiss(bpy.types.Operator):
+class VIEW3D_OT_snap_measure_dismiss(Operator):
     """Dismiss these messages"""
 
     bl_idname = "view3d.snap_measure_dismiss"
     bl_label = "Dismiss"
     bl_options = {"INTERNAL"}
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> set[str]:
         notices.dismiss()
         return {"FINISHED"}
 

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from bpy.types import Scene
 
-from ..core import figures
-from ..core import hit as hits
-from ..core.placing import Pick
-from ..core.reading import Undefined
-from ..core.vectors import Array
+from ..core.errors import Undefined
+from ..core.geometry import hit as hits
+from ..core.geometry.vectors import Array
+from ..core.measuring.pick import Pick
+from ..core.tool import figures
 from ..draw import dimensions, theme
 from ..draw.cursor import Hover
 from ..draw.dimensions import Figure
-from ..scene import ledger, screen
-from ..scene.points import Lookup
+from ..scene.stubs import Context
+from ..store import measurement_store
+from ..store.points import Lookup
+from ..store.settings import settings_of
+from ..viewport import regions
 from . import hovering
 from .hovering import Pointer
 
@@ -32,41 +35,41 @@ class Handle:
     def hint(self) -> str:
         return "Drag to move the label" if self.point is None else "Drag to move this end"
 
-    def entry(self, scene: Any) -> ledger.Entry:
-        entry = ledger.by_uid(scene, self.uid)
-        if entry is None or (self.point or 0) >= len(entry.track.points):
+    def entry(self, scene: Scene) -> measurement_store.Entry:
+        entry = measurement_store.by_uid(scene, self.uid)
+        if entry is None or (self.point or 0) >= len(entry.live.points):
             raise Undefined("The measurement is gone")
         return entry
 
-    def others(self, context: Any) -> list[Pick]:
+    def others(self, context: Context) -> list[Pick]:
         """The measurement's points as they are now, a lost one where it was last seen."""
-        track = self.entry(context.scene).track
-        found = track.picks(Lookup(context.evaluated_depsgraph_get()))
-        return [pick or Pick(hits.free(place)) for pick, place in zip(found, track.locations, strict=True)]
+        live = self.entry(context.scene).live
+        found = live.picks(Lookup(context.evaluated_depsgraph_get()))
+        return [pick or Pick(hits.free(place)) for pick, place in zip(found, live.locations, strict=True)]
 
-    def preview_end(self, context: Any, hover: Hover, pick: Pick) -> None:
+    def preview_end(self, context: Context, hover: Hover, pick: Pick) -> None:
         picks = self.others(context)
         picks[self.point or 0] = pick
-        hovering.preview(context, hover, self.entry(context.scene).track.kind, picks, is_whole=True)
+        hovering.preview(context, hover, self.entry(context.scene).live.kind, picks, is_whole=True)
 
-    def offset(self, scene: Any, pointer: Pointer) -> Array:
-        track = self.entry(scene).track
-        return figures.offset_under(pointer.view, pointer.pixel, track.kind, track.reading, _REACH * screen.ui_scale())
+    def offset(self, scene: Scene, pointer: Pointer) -> Array:
+        live = self.entry(scene).live
+        return figures.offset_under(pointer.view, pointer.pixel, live.kind, live.reading, _REACH * regions.ui_scale())
 
-    def preview_label(self, scene: Any, hover: Hover, pointer: Pointer) -> None:
-        record, track = self.entry(scene)
-        reading = figures.shifted(track.kind, track.reading, self.offset(scene, pointer))
-        colour = theme.opaque(record.color)
-        hover.figure = Figure(self.uid, track.kind, reading, track.locations, colour, bool(track.problem), True)
+    def preview_label(self, scene: Scene, hover: Hover, pointer: Pointer) -> None:
+        record, live = self.entry(scene)
+        reading = figures.shifted(live.kind, live.reading, self.offset(scene, pointer))
+        color = theme.opaque(record.color)
+        hover.figure = Figure(self.uid, live.kind, reading, live.locations, color, bool(live.problem), True)
 
-    def last_place(self, scene: Any) -> Array:
-        return np.array(self.entry(scene).track.locations[self.point or 0])
+    def last_place(self, scene: Scene) -> Array:
+        return np.array(self.entry(scene).live.locations[self.point or 0])
 
 
-def handle_at(scene: Any, pointer: Pointer) -> Handle | None:
-    if not scene.snap_measure.measurements:
+def handle_at(scene: Scene, pointer: Pointer) -> Handle | None:
+    if not settings_of(scene).measurements:
         return None
-    if end := dimensions.stored(scene).end_near(pointer.view, pointer.pixel, _REACH * screen.ui_scale()):
+    if end := dimensions.stored(scene).end_near(pointer.view, pointer.pixel, _REACH * regions.ui_scale()):
         return Handle(end[0].uid, end[1])
     x, y = pointer.pixel
     for uid, (left, bottom, right, top) in dimensions.label_boxes.get(pointer.pane.region.as_pointer(), ()):

@@ -2,41 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
+from bpy.types import Event
 
-from ..core import keys
+from ..core.time_budget import TimeBudget, Unfinished
+from ..core.tool import keys
 from ..draw.cursor import Hover
-from ..scene import screen, viewports
-from ..snap.patience import Patience, Unfinished
+from ..scene.stubs import Context, Operator
+from ..store.settings import settings_of
+from ..viewport import panes, regions
 from . import session as sessions
 from .hovering import Pointer
 from .session import TOOL_ID, Session
 
-_PATIENCE = 0.1  # Seconds of preparation between two looks at the events.
+_BUDGET = 0.1  # Seconds of preparation between two looks at the events.
 _AIMING = ("MOUSEMOVE", "LEFT_CTRL", "RIGHT_CTRL")
 
 
-def pointer_of(context: Any, event: Any) -> Pointer | None:
+def pointer_of(context: Context, event: Event) -> Pointer | None:
     """None while the pointer is over anything but the bare view."""
-    pane = screen.pane_at(context.window, event.mouse_x, event.mouse_y)
-    if pane is None or screen.is_on_gizmo(pane, event.mouse_x, event.mouse_y):
+    pane = regions.pane_at(context.window, event.mouse_x, event.mouse_y)
+    if pane is None or regions.is_on_gizmo(pane, event.mouse_x, event.mouse_y):
         return None
     return Pointer(pane, (event.mouse_x - pane.region.x, event.mouse_y - pane.region.y), event.ctrl)
 
 
-def _is_over(context: Any, session: Session, pointer: Pointer | None) -> bool:
+def _is_over(context: Context, session: Session, pointer: Pointer | None) -> bool:
     before, session.tool = session.tool, sessions.active_tool(context)
     chose_another = session.tool.place == before.place and session.tool.name != before.name
     if session.tool.name != TOOL_ID and (session.from_toolbar or chose_another):
         return True
     # Blender does not autosave while a modal operator runs, and the toolbar starts us again on the next move.
     is_idle = session.from_toolbar and pointer is None and not session.gestures.is_busy
-    return is_idle or not any(viewports.panes())
+    return is_idle or not any(panes.panes())
 
 
-def _catch_up(context: Any, session: Session, pointer: Pointer | None) -> bool:
+def _catch_up(context: Context, session: Session, pointer: Pointer | None) -> bool:
     """Whether the scene has changed since the last event."""
     if pointer and session.scene != context.scene.session_uid:
         session.scene = context.scene.session_uid
@@ -48,12 +49,12 @@ def _catch_up(context: Any, session: Session, pointer: Pointer | None) -> bool:
     return was_behind
 
 
-def _hover(context: Any, session: Session, pointer: Pointer | None) -> None:
+def _hover(context: Context, session: Session, pointer: Pointer | None) -> None:
     session.set_crosshair(context.window, pointer is not None)
     session.region, is_unfinished = pointer.pane.region.as_pointer() if pointer else 0, False
     if pointer:
         try:
-            session.gestures.move(context, pointer, Patience(_PATIENCE))
+            session.gestures.move(context, pointer, TimeBudget(_BUDGET))
         except Unfinished as progress:
             session.gestures.hover = Hover(pointer.view.camera, pointer.pixel, notes=[str(progress), "Esc to cancel"])
             is_unfinished = True
@@ -70,8 +71,8 @@ def _drop(session: Session, pointer: Pointer | None) -> None:
     sessions.end()
 
 
-def _press(operator: Any, context: Any, event: Any, session: Session, pointer: Pointer) -> bool:
-    gestures, own, step = session.gestures, context.scene.snap_measure, -1 if event.shift else 1
+def _press(operator: Operator, context: Context, event: Event, session: Session, pointer: Pointer) -> bool:
+    gestures, own, step = session.gestures, settings_of(context.scene), -1 if event.shift else 1
     match keys.action_for(event.type, event.ctrl, event.alt or event.oskey):
         case "PLACE":
             gestures.press_button(context, pointer)
@@ -99,7 +100,7 @@ def _press(operator: Any, context: Any, event: Any, session: Session, pointer: P
     return True
 
 
-def _act(operator: Any, context: Any, event: Any, session: Session, pointer: Pointer | None) -> bool:
+def _act(operator: Operator, context: Context, event: Event, session: Session, pointer: Pointer | None) -> bool:
     if event.type == "LEFTMOUSE" and event.value == "RELEASE" and session.gestures.press:
         session.gestures.release_button(context, pointer)
         return True
@@ -111,7 +112,7 @@ def _act(operator: Any, context: Any, event: Any, session: Session, pointer: Poi
     return False
 
 
-def handle(operator: Any, context: Any, event: Any, session: Session, is_start: bool = False) -> bool:
+def handle(operator: Operator, context: Context, event: Event, session: Session, is_start: bool = False) -> bool:
     """Whether the tool took the event. The one that started it only aims."""
     is_tick = event.type.startswith(("TIMER", "INBETWEEN", "NONE"))
     if is_tick and not (session.is_preparing or session.is_behind):
@@ -127,5 +128,5 @@ def handle(operator: Any, context: Any, event: Any, session: Session, is_start: 
     if sessions.running() is session and (is_taken or must_aim):
         _hover(context, session, pointer)
         if event.type != "MOUSEMOVE":  # Blender repaints the cursor layer only for a move.
-            screen.repaint_cursor(context.window)
+            regions.repaint_cursor(context.window)
     return is_taken

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
 from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
-from ..core import png, table
-from ..core.view import View
+from ..core.formats import files, png, table
+from ..core.geometry.vectors import Array
+from ..core.geometry.view import View
 from ..draw import picture
-from ..scene import files, inventories, ledger, screen, settings, viewports
+from ..scene import inventories
+from ..scene.stubs import Context, Operator
+from ..store import measurement_store, settings
+from ..viewport import panes, regions
 from .commands import NeedsMeasurements
 
 _DIALECTS = {"COMMA": (",", "."), "SEMICOLON": (";", ",")}
 
 
-def _save(operator: Any, content: bytes) -> set[Any]:
+class FileExport(Operator, ExportHelper):  # pyright: ignore[reportIncompatibleMethodOverride]
+    if TYPE_CHECKING:
+        filepath: str
+
+
+def _save(operator: FileExport, content: bytes) -> set[str]:
     if not operator.filepath:
         operator.report({"ERROR"}, "Choose a file to write")
         return {"CANCELLED"}
@@ -31,7 +40,7 @@ def _save(operator: Any, content: bytes) -> set[Any]:
     return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, bpy.types.Operator, ExportHelper):  # pyright: ignore
+class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, FileExport):
     """Save all measurements as a table for spreadsheets"""
 
     bl_idname = "view3d.snap_measure_export_csv"
@@ -48,13 +57,15 @@ class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, bpy.types.Operator, E
         ],
     )
 
-    def execute(self, context: Any) -> set[Any]:
-        text = table.write(ledger.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect])
+    def execute(self, context: Context) -> set[str]:
+        text = table.write(
+            measurement_store.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect]
+        )
         # Without the byte order mark, Excel reads the file in a legacy code page.
         return _save(self, text.encode("utf-8-sig", errors="replace"))
 
 
-class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # pyright: ignore
+class VIEW3D_OT_snap_measure_export_image(FileExport):
     """Save a picture of the view with its measurements and overlays"""
 
     bl_idname = "view3d.snap_measure_export_image"
@@ -67,8 +78,8 @@ class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # 
         name="Height", description="The image's height", subtype="PIXEL", default=1080, min=16, max=8192
     )
 
-    def execute(self, context: Any) -> set[Any]:
-        pane = None if bpy.app.background else viewports.main_pane(context)
+    def execute(self, context: Context) -> set[str]:
+        pane = None if bpy.app.background else panes.main_pane(context)
         if pane is None and (context.scene.camera is None or context.scene.camera.type != "CAMERA"):
             self.report({"ERROR"}, "There is no 3D viewport, and the scene has no camera")
             return {"CANCELLED"}
@@ -81,12 +92,12 @@ class VIEW3D_OT_snap_measure_export_image(bpy.types.Operator, ExportHelper):  # 
             inventories.release_unless_held()
         return _save(self, png.encode(pixels))
 
-    def _render(self, context: Any, pane: viewports.Pane | None) -> Any:
+    def _render(self, context: Context, pane: panes.Pane | None) -> Array:
         if pane is None:
-            view = viewports.scene_camera(context, self.width, self.height)
+            view = panes.scene_camera(context, self.width, self.height)
             return picture.render(context, view, max(min(self.width / 1600, self.height / 900), 1.0))
-        seen = View(*viewports.camera_of(pane.region))
-        scale = screen.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
+        seen = View(*panes.camera_of(pane.region))
+        scale = regions.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
         return picture.render(context, picture.fitted(seen, self.width, self.height), scale, pane.space, pane.region)
 
 

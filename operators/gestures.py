@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
-from ..core import placing
-from ..core.placing import Pick, Placing
-from ..core.reading import KINDS, Undefined
-from ..core.vectors import Array
+from ..core.errors import Undefined
+from ..core.formats import captions
+from ..core.geometry.vectors import Array
+from ..core.kinds import KINDS
+from ..core.measuring.pick import Pick, resolved
+from ..core.time_budget import UNLIMITED, TimeBudget
+from ..core.tool.placing import Placing
 from ..draw.cursor import Hover
-from ..scene import ledger, planes, screen, settings, track
-from ..scene.points import Lookup, Point
-from ..snap.patience import ENDLESS, Patience
+from ..scene.stubs import Context, present
+from ..store import measurement_store, settings
+from ..store.points import Lookup, Point
+from ..store.settings import settings_of
+from ..viewport import regions, work_planes
 from . import dragging, hovering
 from .dragging import Handle
 from .hovering import Pointer
@@ -33,14 +38,14 @@ class Press:
     is_drag: bool = False
 
     def follow(self, pointer: Pointer) -> None:
-        self.is_drag |= math.dist(_in_window(pointer), self.at) > _DRAG * screen.ui_scale()
+        self.is_drag |= math.dist(_in_window(pointer), self.at) > _DRAG * regions.ui_scale()
 
 
 def _in_window(pointer: Pointer) -> tuple[int, int]:
     return int(pointer.pixel[0]) + pointer.pane.region.x, int(pointer.pixel[1]) + pointer.pane.region.y
 
 
-def _push_undo(context: Any, name: str) -> bool:
+def _push_undo(context: Context, name: str) -> bool:
     """Only in Object Mode do Blender's undo steps hold scene data."""
     return context.mode == "OBJECT" and bool(bpy.ops.ed.undo_push(message=name))
 
@@ -48,9 +53,9 @@ def _push_undo(context: Any, name: str) -> bool:
 class Gestures:
     """Holds no reference to Blender's data, which undo and closed areas would leave dangling."""
 
-    def __init__(self, scene: Any, purpose: str) -> None:
+    def __init__(self, scene: Scene, purpose: str) -> None:
         self.purpose = purpose
-        self.placing = Placing(scene.snap_measure.kind)
+        self.placing = Placing(settings_of(scene).kind)
         self.hover: Hover | None = None
         self.press: Press | None = None
         self.is_done = False
@@ -67,13 +72,13 @@ class Gestures:
 
     @property
     def placed(self) -> Array:
-        return np.array([hit.location for hit in placing.resolved(self.placing.picks)]).reshape(-1, 3)
+        return np.array([hit.location for hit in resolved(self.placing.picks)]).reshape(-1, 3)
 
     def drop(self) -> None:
         self.placing.clear()
         self.press = self.hover = None
 
-    def catch_up(self, context: Any) -> None:
+    def catch_up(self, context: Context) -> None:
         """The scene has changed: pending points follow their elements, or are dropped."""
         self.hover, lookup = None, Lookup(context.evaluated_depsgraph_get())
         try:
@@ -84,15 +89,15 @@ class Gestures:
             raise
         self.placing.picks = [pick._replace(hit=hit) for pick, hit in zip(self.placing.picks, hits, strict=True)]
 
-    def _aim(self, context: Any, pointer: Pointer, patience: Patience) -> Pick:
+    def _aim(self, context: Context, pointer: Pointer, budget: TimeBudget) -> Pick:
         scene, handle, before = context.scene, self.dragged, self.hover
-        if self.placing.kind != scene.snap_measure.kind:
-            self.placing = Placing(scene.snap_measure.kind)
-        kind = handle.entry(scene).track.kind if handle else self.placing.kind
+        if self.placing.kind != settings_of(scene).kind:
+            self.placing = Placing(settings_of(scene).kind)
+        kind = handle.entry(scene).live.kind if handle else self.placing.kind
         last = handle.last_place(scene) if handle else self.placing.last
-        faces_only = self.purpose != "MEASURE" or kind in hovering.FACE_KINDS
-        aim = hovering.aim(scene, pointer, patience, faces_only, last, self.placing.lock)
-        if math.dist(pointer.pixel, self._stepped_at) > _STEADY * screen.ui_scale():
+        faces_only = self.purpose != "MEASURE" or KINDS[kind].takes_faces_only
+        aim = hovering.aim(scene, pointer, budget, faces_only, last, self.placing.lock)
+        if math.dist(pointer.pixel, self._stepped_at) > _STEADY * regions.ui_scale():
             self._step = 0
         hover = Hover(pointer.view.camera, pointer.pixel)
         candidates = aim._replace(pixel=self._stepped_at).candidates() if self._step else []
@@ -100,12 +105,12 @@ class Gestures:
         hover.notes += [f"Candidate {self._step % len(candidates) + 1} of {len(candidates)}"] if candidates else []
         hover.notes += [f"Locked to {self.placing.lock.label}"] if self.placing.lock else []
         pick = aim.pick(hover.hit)
-        hover.target = placing.resolved([*self.placing.picks, pick])[-1].location
+        hover.target = resolved([*self.placing.picks, pick])[-1].location
         hovering.add_aids(scene, hover, before, aim, pointer.pane.space)
         self.hover = hover
         return pick
 
-    def move(self, context: Any, pointer: Pointer, patience: Patience) -> None:
+    def move(self, context: Context, pointer: Pointer, budget: TimeBudget) -> None:
         if self.press:
             self.press.follow(pointer)
         handle = self.dragged
@@ -113,18 +118,18 @@ class Gestures:
             self.hover = Hover(pointer.view.camera, pointer.pixel)
             handle.preview_label(context.scene, self.hover, pointer)
             return
-        pick = self._aim(context, pointer, patience)
+        pick = self._aim(context, pointer, budget)
         if self.hover is None or self.purpose != "MEASURE":
             return
         if handle:
             handle.preview_end(context, self.hover, pick)
-        elif not self.placing.picks or not np.array_equal(self.hover.target, self.placing.last):  # pyright: ignore
+        elif not self.placing.picks or not np.array_equal(present(self.hover.target), self.placed[-1]):
             hovering.preview(context, self.hover, self.placing.kind, [*self.placing.picks, pick])
         if not self.is_busy and (under := dragging.handle_at(context.scene, pointer)):
             self.hover.notes.append(under.hint)
             self.hover.figure = None  # Most likely the stored one again.
 
-    def press_button(self, context: Any, pointer: Pointer) -> None:
+    def press_button(self, context: Context, pointer: Pointer) -> None:
         may_edit = self.purpose == "MEASURE" and not self.placing.picks
         self.press = press = Press(
             _in_window(pointer), dragging.handle_at(context.scene, pointer) if may_edit else None
@@ -133,7 +138,7 @@ class Gestures:
             self._place(context, pointer)
             press.placed_first = len(self.placing.picks) == 1
 
-    def release_button(self, context: Any, pointer: Pointer | None) -> None:
+    def release_button(self, context: Context, pointer: Pointer | None) -> None:
         press, scene = self.press, context.scene
         try:
             if press is None or pointer is None:
@@ -143,47 +148,47 @@ class Gestures:
                 if press.handle.point is None:
                     press.handle.entry(scene).record.offset = press.handle.offset(scene, pointer).tolist()
                 else:
-                    pick = self._aim(context, pointer, ENDLESS)
-                    ledger.move_point(scene, press.handle.entry(scene), press.handle.point, pick)
-                ledger.activate(scene, press.handle.uid)
+                    pick = self._aim(context, pointer, UNLIMITED)
+                    measurement_store.move_point(scene, press.handle.entry(scene), press.handle.point, pick)
+                measurement_store.activate(scene, press.handle.uid)
                 _push_undo(context, "Edit Measurement")
             elif press.handle or (press.placed_first and press.is_drag):
                 self._place(context, pointer)
         finally:
             self.press = None
 
-    def _place(self, context: Any, pointer: Pointer) -> None:
-        pick = self._aim(context, pointer, ENDLESS)
+    def _place(self, context: Context, pointer: Pointer) -> None:
+        pick = self._aim(context, pointer, UNLIMITED)
         self._step = 0
-        if self.purpose != "MEASURE" or self.placing.kind in hovering.FACE_KINDS:
+        if self.purpose != "MEASURE" or KINDS[self.placing.kind].takes_faces_only:
             if pick.hit.normal is None:
                 raise Undefined("Click a face")
             if self.purpose != "MEASURE":
-                planes.use_face(context.scene.snap_measure, self.purpose, pick.hit)
+                work_planes.use_face(settings_of(context.scene), self.purpose, pick.hit)
                 _push_undo(context, "Pick Face")
                 self.is_done = True
                 return
         if picks := self.placing.add(pick):
             self._store(context, picks)
 
-    def finish(self, context: Any) -> None:
+    def finish(self, context: Context) -> None:
         self._store(context, self.placing.finish())
 
-    def _store(self, context: Any, picks: list[Pick]) -> None:
-        record, _ = ledger.add(context.scene, self.placing.kind, [Point.of(pick) for pick in picks])
+    def _store(self, context: Context, picks: list[Pick]) -> None:
+        record, _ = measurement_store.add(context.scene, self.placing.kind, [Point.of(pick) for pick in picks])
         self.placing.clear()
-        context.scene.snap_measure.show_measurements = True
+        settings_of(context.scene).show_measurements = True
         if not _push_undo(context, "Add Measurement"):
             self._made_in_edit_mode.append(record.uid)
 
-    def undo(self, context: Any) -> bool:
+    def undo(self, context: Context) -> bool:
         """False leaves the key to Blender."""
         if self.placing.picks:
             self.placing.take_back()
             return True
         if context.mode != "OBJECT" and self._made_in_edit_mode:
-            if ledger.activate(context.scene, self._made_in_edit_mode.pop()):
-                ledger.remove(context.scene, context.scene.snap_measure.active_index)
+            if measurement_store.activate(context.scene, self._made_in_edit_mode.pop()):
+                measurement_store.remove(context.scene, settings_of(context.scene).active_index)
             return True
         return False
 
@@ -191,15 +196,15 @@ class Gestures:
         self._stepped_at = self._stepped_at if self._step else pointer.pixel
         self._step += by
 
-    def next_kind(self, scene: Any, by: int) -> None:
+    def next_kind(self, scene: Scene, by: int) -> None:
         kinds = list(KINDS)
-        scene.snap_measure.kind = kinds[(kinds.index(scene.snap_measure.kind) + by) % len(kinds)]
-        self.placing = Placing(scene.snap_measure.kind)
+        settings_of(scene).kind = kinds[(kinds.index(settings_of(scene).kind) + by) % len(kinds)]
+        self.placing = Placing(settings_of(scene).kind)
 
-    def shown_value(self, scene: Any) -> str:
+    def shown_value(self, scene: Scene) -> str:
         style = settings.unit_style(scene)
         if self.hover and self.hover.figure:
-            return track.label(self.hover.figure.kind, self.hover.figure.reading.value, style)
-        if entry := ledger.active(scene):
-            return entry.track.copied_text(style)
+            return captions.of_value(self.hover.figure.kind, self.hover.figure.reading, style)
+        if entry := measurement_store.active(scene):
+            return entry.live.copied_text(style)
         raise Undefined("There is no value to copy yet")

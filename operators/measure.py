@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 from bpy.props import BoolProperty, EnumProperty
+from bpy.types import Event, OperatorProperties
 
-from ..core.reading import Undefined
-from ..scene import notices, screen, viewports
+from ..core.errors import Undefined
+from ..scene import notices
+from ..scene.stubs import Context, Operator, untyped
 from ..shaders import ShaderError
+from ..viewport import panes, regions
 from . import events
 from . import session as sessions
 from .session import Session
@@ -21,7 +22,7 @@ _PURPOSES = {
 }
 
 
-class VIEW3D_OT_snap_measure(bpy.types.Operator):
+class VIEW3D_OT_snap_measure(Operator):
     bl_idname = "view3d.snap_measure"
     bl_label = "Snap Measure"
     bl_description = _PURPOSES["MEASURE"]
@@ -35,14 +36,14 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
     _session: Session
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return _PURPOSES[properties.purpose]
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return bool(context.area) and context.area.type == "VIEW_3D" and not bpy.app.background
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         session = sessions.running()
         if self.from_toolbar and not session and not events.pointer_of(context, event):
             return {"PASS_THROUGH"}
@@ -54,24 +55,24 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
         session.windows.add(context.window.as_pointer())
         context.window_manager.modal_handler_add(self)
         if not self.joins:
-            for pane in viewports.panes():
+            for pane in panes.panes():
                 if pane.window.as_pointer() not in session.windows:
                     with pane.as_context():
-                        bpy.ops.view3d.snap_measure("INVOKE_DEFAULT", joins=True)  # pyright: ignore
+                        untyped(bpy.ops.view3d).snap_measure("INVOKE_DEFAULT", joins=True)
             self._handle(context, event, is_start=not self.from_toolbar)
         return {"RUNNING_MODAL", "PASS_THROUGH"} if event.type == "MOUSEMOVE" else {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: Context, event: Event) -> set[str]:
         is_taken = sessions.running() is self._session and self._handle(context, event)
         if sessions.running() is self._session:
             return {"RUNNING_MODAL"} if is_taken else {"PASS_THROUGH"}
         return {"FINISHED"} if is_taken else {"FINISHED", "PASS_THROUGH"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if sessions.running() is self._session:
             sessions.end()
 
-    def _handle(self, context: Any, event: Any, is_start: bool = False) -> bool:
+    def _handle(self, context: Context, event: Event, is_start: bool = False) -> bool:
         session, is_taken = self._session, event.type != "MOUSEMOVE"
         try:
             is_taken = events.handle(self, context, event, session, is_start)
@@ -79,14 +80,14 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
             self.report({"WARNING"}, str(error))
             if session.gestures.hover:
                 session.gestures.hover.warning = str(error)
-            screen.repaint_cursor(context.window)
+            regions.repaint_cursor(context.window)
         except Exception as error:
             self._recover(context, error)
         if sessions.running() is session:
             session.show(context)
         return is_taken
 
-    def _recover(self, context: Any, error: Exception) -> None:
+    def _recover(self, context: Context, error: Exception) -> None:
         message, is_fatal = f"Measuring failed. {notices.describe(error)}", isinstance(error, ShaderError)
         if is_fatal or message not in notices.posted():
             self.report({"WARNING"}, message)
@@ -97,14 +98,14 @@ class VIEW3D_OT_snap_measure(bpy.types.Operator):
             sessions.end()
 
 
-class VIEW3D_OT_snap_measure_stop(bpy.types.Operator):
+class VIEW3D_OT_snap_measure_stop(Operator):
     """Stop measuring"""
 
     bl_idname = "view3d.snap_measure_stop"
     bl_label = "Stop Measuring"
     bl_options = {"INTERNAL"}
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> set[str]:
         sessions.end()
         return {"FINISHED"}
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Header, Timer, Window
 
-from ..core import keys
-from ..core.reading import KINDS
-from ..draw import cursor, viewport
-from ..draw.surface import of_region
-from ..scene import changes, inventories, notices, settings, viewports
+from ..core.kinds import KINDS
+from ..core.tool import keys
+from ..draw import cursor, handlers
+from ..draw.draw_target import of_region
+from ..scene import changes, inventories, notices
+from ..scene.stubs import Context, as_icon, current_context, present
+from ..store import settings
+from ..store.settings import settings_of
+from ..viewport import panes
 from .gestures import Gestures
 
 TOOL_ID = "snap_measure.tool"
@@ -22,12 +28,12 @@ class Tool(NamedTuple):
     name: str
 
 
-def _windows() -> Any:
-    return bpy.context.window_manager.windows  # pyright: ignore[reportOptionalMemberAccess]
+def _windows() -> Iterable[Window]:
+    return current_context().window_manager.windows
 
 
 class Session:
-    def __init__(self, context: Any, purpose: str, from_toolbar: bool) -> None:
+    def __init__(self, context: Context, purpose: str, from_toolbar: bool) -> None:
         self.gestures = Gestures(context.scene, purpose)
         self.from_toolbar = from_toolbar
         self.scene = context.scene.session_uid
@@ -36,13 +42,13 @@ class Session:
         self.is_behind = False  # The scene has changed since the last event.
         self.region = 0  # The address of the one under the pointer.
         self._crosshairs: set[int] = set()
-        self._timer: Any = None
-        self._shown: Any = None
-        viewport.pending.is_running = True
-        self._painter = bpy.types.WindowManager.draw_cursor_add(self._paint, (), "VIEW_3D", "WINDOW")  # pyright: ignore
+        self._timer: Timer | None = None
+        self._shown: object = None
+        handlers.pending.is_running = True
+        self._painter = bpy.types.WindowManager.draw_cursor_add(self._paint, (), "VIEW_3D", "WINDOW")
 
-    def _paint(self, _xy: Any) -> None:
-        context: Any = bpy.context
+    def _paint(self, _xy: Sequence[int]) -> None:
+        context = current_context()
         region, gestures = context.region, self.gestures
         if gestures.hover and not self.is_behind and region.as_pointer() == self.region:
             with notices.reporting("Drawing"):
@@ -50,8 +56,8 @@ class Session:
                 style = settings.unit_style(context.scene)
                 cursor.draw(surface, gestures.hover, gestures.placed, gestures.placing.lock, style)
 
-    def _draw_status(self, header: Any, context: Any) -> None:
-        layout, gestures, kind = header.layout, self.gestures, KINDS[context.scene.snap_measure.kind]
+    def _draw_status(self, header: Header, context: Context) -> None:
+        layout, gestures, kind = present(header.layout), self.gestures, KINDS[settings_of(context.scene).kind]
         if gestures.purpose != "MEASURE":
             layout.label(text=f"Click a face for the {gestures.purpose.lower()}", icon="MOUSE_LMB")
             layout.label(text="Cancel", icon="EVENT_ESC")
@@ -60,7 +66,7 @@ class Session:
         for icons, text in keys.hints(gestures.is_busy, gestures.placing.can_finish):
             row = layout.row(align=True)
             for icon in icons:
-                row.label(icon=icon)
+                row.label(icon=as_icon(icon))
                 if icon in ("EVENT_CTRL", "EVENT_TAB", "EVENT_ESC") and bpy.app.version >= (4, 3):
                     row.separator(factor=1.5)  # These icons are wider than their slot.
             row.label(text=text)
@@ -68,25 +74,25 @@ class Session:
         layout.template_reports_banner()
         layout.separator_spacer()
 
-    def show(self, context: Any) -> None:
+    def show(self, context: Context) -> None:
         """Bring the viewports and the status bar up to date. A mere pointer move changes neither."""
         gestures = self.gestures
         edited = gestures.dragged.uid if gestures.dragged else ""
         placed = gestures.placed
-        if edited != viewport.pending.edited or not np.array_equal(placed, viewport.pending.points):
-            viewport.pending.points, viewport.pending.edited = placed, edited
-            viewports.redraw("WINDOW")
+        if edited != handlers.pending.edited or not np.array_equal(placed, handlers.pending.points):
+            handlers.pending.points, handlers.pending.edited = placed, edited
+            panes.redraw("WINDOW")
         status = (
             gestures.is_busy,
             gestures.placing.can_finish,
-            context.scene.snap_measure.kind,
+            settings_of(context.scene).kind,
             context.workspace.name,
         )
         if status != self._shown:
             self._shown = status
-            context.workspace.status_text_set(lambda header, context: self._draw_status(header, context))
+            context.workspace.status_text_set(lambda header, _: self._draw_status(header, current_context()))
 
-    def set_crosshair(self, window: Any, wanted: bool) -> None:
+    def set_crosshair(self, window: Window, wanted: bool) -> None:
         if wanted and window.as_pointer() not in self._crosshairs:
             self._crosshairs.add(window.as_pointer())
             window.cursor_modal_set("CROSSHAIR")
@@ -98,7 +104,7 @@ class Session:
     def is_preparing(self) -> bool:
         return self._timer is not None
 
-    def set_preparing(self, context: Any, wanted: bool) -> None:
+    def set_preparing(self, context: Context, wanted: bool) -> None:
         if wanted and not self._timer:
             self._timer = context.window_manager.event_timer_add(0.02, window=context.window)
         elif self._timer and not wanted:
@@ -106,21 +112,21 @@ class Session:
             self._timer = None
 
     def close(self) -> None:
-        bpy.types.WindowManager.draw_cursor_remove(self._painter)  # pyright: ignore
-        self.set_preparing(bpy.context, False)
+        bpy.types.WindowManager.draw_cursor_remove(self._painter)
+        self.set_preparing(current_context(), False)
         for window in _windows():
             self.set_crosshair(window, False)
         for workspace in bpy.data.workspaces:
             workspace.status_text_set(None)
-        viewport.pending = viewport.Pending()
+        handlers.pending = handlers.Pending()
         self.gestures.drop()
-        viewports.redraw()
+        panes.redraw()
 
 
 _running: Session | None = None
 
 
-def active_tool(context: Any) -> Tool:
+def active_tool(context: Context) -> Tool:
     tool = context.workspace.tools.from_space_view3d_mode(context.mode)
     return Tool((context.workspace.name, context.mode), tool.idname if tool else "")
 
@@ -129,11 +135,11 @@ def running() -> Session | None:
     return _running
 
 
-def begin(context: Any, purpose: str, from_toolbar: bool) -> Session:
+def begin(context: Context, purpose: str, from_toolbar: bool) -> Session:
     global _running
     end(keep_geometry=True)
     _running = Session(context, purpose, from_toolbar)
-    viewports.redraw("UI")
+    panes.redraw("UI")
     return _running
 
 
@@ -146,12 +152,14 @@ def end(keep_geometry: bool = False) -> None:
             inventories.release_unless_held()
 
 
-def _fall_behind(_change: Any = None) -> None:
+def _fall_behind(_change: changes.Change | None = None) -> None:
     if _running and (_change is None or _change.touched or _change.collections):
         _running.is_behind = True
 
 
-inventories.holders.append(lambda: _running is not None)
-changes.on_change.append(_fall_behind)
-changes.on_undo.append(_fall_behind)
-changes.on_load.insert(0, end)
+LISTENERS = (
+    inventories.is_held.to(lambda: _running is not None),
+    changes.on_change.to(_fall_behind),
+    changes.on_undo.to(_fall_behind),
+    changes.on_load.to(end),
+)

@@ -1,1 +1,1 @@
-"""Everything that reads or writes Blender's data."""
+"""Reading what Blender shows, and noticing when it changes."""

@@ -1,43 +1,45 @@
-"""Blender's handlers, turned into three signals for whatever keeps something derived from the scene."""
+"""Blender's handlers, turned into signals for whatever keeps something derived from the scene."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy
+from bpy.types import Depsgraph, Scene
+
+from .signals import Signal
+from .stubs import original_of
 
 
 @dataclass
 class Change:
     """One evaluation of a depsgraph. Objects are named by session_uid."""
 
-    depsgraph: Any
+    depsgraph: Depsgraph
     touched: dict[int, int] = field(default_factory=dict)  # Moved or reshaped, with the evaluated object's address.
     reshaped: set[int] = field(default_factory=set)
     collections: bool = False  # Membership or visibility may differ.
     scene: bool = False  # Selection, hiding or a name may differ.
 
 
-on_change: list[Callable[[Change], None]] = []
-on_undo: list[Callable[[], None]] = []  # Every reference to Blender's data is stale.
-on_load: list[Callable[[], None]] = []  # Another file is about to open, or the extension to stop.
-on_loaded: list[Callable[[], None]] = []
-on_save: list[Callable[[], None]] = []
-on_saved: list[Callable[[], None]] = []
+on_change: Signal[Change] = Signal()
+on_undo: Signal[[]] = Signal()  # Every reference to Blender's data is stale.
+on_load: Signal[[]] = Signal(latest_first=True)  # Another file is about to open, or the extension to stop.
+on_loaded: Signal[[]] = Signal()
+on_save: Signal[[]] = Signal()
+on_saved: Signal[[]] = Signal()
 
 
 @bpy.app.handlers.persistent
-def _evaluated(_scene: Any, depsgraph: Any = None) -> None:
+def _evaluated(_scene: Scene, depsgraph: Depsgraph | None = None) -> None:
     if depsgraph is None or depsgraph.mode != "VIEWPORT":  # Renders call from their own thread.
         return
     change = Change(depsgraph)
     for update in depsgraph.updates:
-        data: Any = update.id
+        data = update.id
         if isinstance(data, bpy.types.Object):
-            original: Any = data.original
-            uid = original.session_uid
+            uid = original_of(data).session_uid
             # Sculpting moves vertices in place and flags only the shading.
             if update.is_updated_geometry or data.mode == "SCULPT":
                 change.reshaped.add(uid)
@@ -48,15 +50,13 @@ def _evaluated(_scene: Any, depsgraph: Any = None) -> None:
         change.collections |= isinstance(data, bpy.types.Collection)
         change.scene |= isinstance(data, bpy.types.Scene)
     if change.touched or change.collections or change.scene:
-        for listener in on_change:
-            listener(change)
+        on_change.emit(change)
 
 
-def _relay(listeners: list[Callable[[], None]]) -> Any:
+def _relay(signal: Signal[[]]) -> Callable[..., None]:
     @bpy.app.handlers.persistent
-    def handler(*_: Any) -> None:
-        for listener in list(listeners):
-            listener()
+    def handler(*_: object) -> None:
+        signal.emit()
 
     return handler
 
@@ -81,8 +81,8 @@ def register() -> None:
 
 
 def unregister() -> None:
-    for listener in [*on_save, *on_load]:
-        listener()
+    on_save.emit()
+    on_load.emit()
     for name, handler in _HANDLERS.items():
         handlers = getattr(bpy.app.handlers, name)
         if handler in handlers:

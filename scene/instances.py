@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Object
 
-from ..core.hit import Copy
-from ..core.vectors import Array
-from . import geometry, node_instances
-from .meshes import MeshCache, Source
-from .work import work
+from ..core.geometry.hit import Copy
+from ..core.geometry.vectors import Array
+from . import mesh_reading, node_instances
+from .counters import counters
+from .mesh_cache import MeshCache, Source
+from .stubs import present, untyped
 
 
 @dataclass
@@ -43,27 +45,27 @@ class Family:
         return Copy(source, source_name, int(self.rows.searchsorted(row)), self.places)
 
 
-def may_instance(evaluated: Any) -> bool:
+def may_instance(evaluated: Object) -> bool:
     return evaluated.is_instancer or node_instances.has_nodes(evaluated)
 
 
-def _instance_source(instance: Any, meshes: MeshCache) -> Source | None:
-    shown, real = instance.object, instance.instance_object
-    if not instance.show_self or shown.type not in geometry.GEOMETRY_TYPES:
+def _instance_source(instance: DepsgraphObjectInstance, meshes: MeshCache) -> Source | None:
+    shown, real = present(instance.object), present(instance.instance_object)
+    if not instance.show_self or shown.type not in mesh_reading.GEOMETRY_TYPES:
         return None
     if shown.type == real.type and shown.data == real.data and real != instance.parent:
         return Source(real, None, real.display_type)
-    if real.type in geometry.CURVE_TYPES and not node_instances.has_nodes(real):
+    if real.type in mesh_reading.CURVE_TYPES and not node_instances.has_nodes(real):
         return None  # Curves, text and metaballs list their own surface again, as an instance.
-    return Source(real, meshes.of_part(real, shown.data.as_pointer(), shown.data), real.display_type)
+    return Source(real, meshes.of_part(real, present(shown.data).as_pointer(), shown.data), real.display_type)
 
 
-def _read_one_by_one(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) -> Instances:
+def _read_one_by_one(depsgraph: Depsgraph, owners: dict[int, Object], meshes: MeshCache) -> Instances:
     """For all but nodes, Blender offers no bulk way to learn what each instance shows."""
     rows = {owner: row for row, owner in owners.items()}
-    groups: dict[Any, int] = {None: 0}
+    groups: dict[Hashable, int] = {None: 0}
     group_owners, group_sources, source_list, members = [-1], [-1], [], []
-    for instance in depsgraph.object_instances:
+    for instance in untyped(depsgraph.object_instances):  # Too hot a loop for `present`.
         parent = instance.parent
         key = parent and (parent, instance.instance_object, instance.object.data)
         group = groups.get(key)
@@ -74,18 +76,18 @@ def _read_one_by_one(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) 
             group_sources.append(len(source_list) if source else -1)
             source_list += [source] if source else []
         members.append(group)
-    columns = geometry.read_array(depsgraph.object_instances, "matrix_world", np.float32, len(members), 4, 4)
+    columns = mesh_reading.read_array(depsgraph.object_instances, "matrix_world", np.float32, len(members), 4, 4)
     owner_rows, sources = np.array([group_owners, group_sources]).take(members, 1)
     kept = (sources >= 0).nonzero()[0]
     kept = kept[np.argsort(owner_rows[kept], kind="stable")]
     return Instances(columns[kept].transpose(0, 2, 1), owner_rows[kept], sources[kept], source_list)
 
 
-def read(depsgraph: Any, owners: dict[int, Any], meshes: MeshCache) -> Instances:
+def read(depsgraph: Depsgraph, owners: dict[int, Object], meshes: MeshCache) -> Instances:
     """The instances of `owners`: the evaluated objects that may have any, by row."""
     if not owners:
         return Instances()
-    work["instance reads"] += 1
+    counters["instance reads"] += 1
     parts, others = [], {}
     for row, owner in owners.items():
         if (found := node_instances.read(depsgraph, owner, meshes)) is None:

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from typing import Any
 
 import bpy
+from bpy.types import Depsgraph
 
 from . import changes
 from .inventory import Inventory
+from .signals import Signal
 
 _IDLE_SECONDS = 30.0
 
 _inventories: dict[int, Inventory] = {}
 _last_use = 0.0
-holders: list[Callable[[], bool]] = []  # Each tells whether something on screen still needs the geometry.
-on_release: list[Callable[[], None]] = []
+is_held: Signal[[]] = Signal()  # Each listener answers whether something on screen still needs the geometry.
+on_release: Signal[[]] = Signal()
 
 
-def kept(depsgraph: Any) -> Inventory:
+def kept(depsgraph: Depsgraph) -> Inventory:
     """The depsgraph's inventory, perhaps not listed yet; its `meshes` are always current."""
     global _last_use
     _last_use = time.monotonic()
@@ -31,7 +31,7 @@ def kept(depsgraph: Any) -> Inventory:
     return _inventories[address]
 
 
-def current(depsgraph: Any) -> Inventory:
+def current(depsgraph: Depsgraph) -> Inventory:
     inventory = kept(depsgraph)
     inventory.refresh(depsgraph)
     return inventory
@@ -39,10 +39,9 @@ def current(depsgraph: Any) -> Inventory:
 
 def _free() -> None:
     for inventory in _inventories.values():
-        inventory.cache.clear()  # It refers back to the inventory, and the collector may be long in coming.
+        inventory.forget_derived()  # Those refer back to the inventory, and the collector may be long in coming.
     _inventories.clear()
-    for listener in on_release:
-        listener()
+    on_release.emit()
 
 
 def release() -> None:
@@ -53,12 +52,12 @@ def release() -> None:
 
 
 def release_unless_held() -> None:
-    if not any(holds() for holds in holders):
+    if not any(is_held.emit()):
         release()
 
 
 def _release_when_idle() -> float | None:
-    if time.monotonic() - _last_use < _IDLE_SECONDS or any(holds() for holds in holders):
+    if time.monotonic() - _last_use < _IDLE_SECONDS or any(is_held.emit()):
         return _IDLE_SECONDS
     _free()
     return None
@@ -74,6 +73,4 @@ def _forget_references() -> None:
         inventory.forget_references()
 
 
-changes.on_change.append(_note)
-changes.on_undo.append(_forget_references)
-changes.on_load.append(release)
+LISTENERS = (changes.on_change.to(_note), changes.on_undo.to(_forget_references), changes.on_load.to(release))

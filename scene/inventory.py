@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Generic, TypeVar, cast
 
 import numpy as np
+from bpy.types import Depsgraph, Object, ViewLayer
 
-from ..core import boxes
-from ..core.hit import Body
-from ..core.mesh import EMPTY, Mesh
-from ..core.vectors import Array
-from . import changes, geometry, instances
+from ..core.geometry import boxes
+from ..core.geometry.hit import Body
+from ..core.geometry.mesh import EMPTY, Mesh
+from ..core.geometry.vectors import Array
+from . import changes, instances, mesh_reading
+from .counters import counters
 from .instances import Family
-from .meshes import MeshCache, Source
-from .work import work
+from .mesh_cache import MeshCache, Source
+from .stubs import original_of, present
 
+K = TypeVar("K")
+V = TypeVar("V")
 _FEW_OBJECTS = 200  # Up to here, each object's bounds are checked one by one.
 _UNBOUNDED = np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3])
 
@@ -28,16 +32,16 @@ def _local_boxes(corners: Array) -> Array:
     return local
 
 
-def _local_box(evaluated: Any) -> Array:
+def _local_box(evaluated: Object) -> Array:
     # Only a mesh's bound_box is sure to hold what is drawn; a curve's ignores its bevel.
     if evaluated.type != "MESH":
-        return _UNBOUNDED if evaluated.type in geometry.GEOMETRY_TYPES else np.zeros(6)
-    if geometry.has_spoiled_positions(evaluated):
+        return _UNBOUNDED if evaluated.type in mesh_reading.GEOMETRY_TYPES else np.zeros(6)
+    if mesh_reading.has_spoiled_positions(evaluated):
         return _UNBOUNDED
     return _local_boxes(np.array([evaluated.bound_box]))[:, 0]
 
 
-def _in_hidden_collections(view_layer: Any) -> set[int]:
+def _in_hidden_collections(view_layer: ViewLayer) -> set[int]:
     """Not by `visible_get`, which also asks whichever viewport the context has."""
     shown, hidden, layers = [], [], [(view_layer.layer_collection, True)]
     while layers:
@@ -49,21 +53,32 @@ def _in_hidden_collections(view_layer: Any) -> set[int]:
     return uids and uids - {each.session_uid for collection in shown for each in collection.objects}
 
 
+class Derived(Generic[K, V]):
+    """A table of things worked out from an inventory, which empties at its next change."""
+
+    def of(self, inventory: Inventory) -> dict[K, V]:
+        return cast("dict[K, V]", inventory._derived.setdefault(self, {}))
+
+
+_ROWS_SHOWING: Derived[frozenset[int], Array] = Derived()
+_FAMILIES: Derived[tuple[int, int], Family] = Derived()
+
+
 class Inventory:
     """Valid from `refresh` until the next change."""
 
     def __init__(self) -> None:
         self.meshes = MeshCache()
         self.changes = 0  # How many there have been.
-        self.objects: list[Any] = []
+        self.objects: list[Object] = []
         self.matrices = np.empty((0, 4, 4), np.float32)
         self.boxes = np.empty((6, 0))
         self.owners = np.empty(0, int)  # For each row, the row of its object.
         self.sources = np.empty(0, int)  # Rows with one source share one mesh.
         self.instance_sources: list[Source] = []
         self.in_hidden_collections: set[int] = set()  # Listed, since a viewport may show them all the same.
-        self.cache: dict[Any, Any] = {}  # For others; emptied by each change.
-        self._instancers: dict[int, Any] = {}
+        self._derived: dict[object, object] = {}
+        self._instancers: dict[int, Object] = {}
         self._source_uids = np.empty(0, int)
         self._instanced: set[int] = set()
         self._rows_by_uid: dict[int, int] | None = None
@@ -78,29 +93,32 @@ class Inventory:
         self._needs_listing |= change.collections
         self._is_stale = True
 
+    def forget_derived(self) -> None:
+        self._derived.clear()
+
     def forget_references(self) -> None:
         self.objects = []
         self._is_stale = self._needs_listing = True
 
-    def refresh(self, depsgraph: Any) -> None:
+    def refresh(self, depsgraph: Depsgraph) -> None:
         if not self._is_stale:
             return
-        objects = depsgraph.objects.values()
+        objects = cast("list[Object]", depsgraph.objects.values())
         if self._needs_listing or objects != self.objects or len(self._touched) > 16 + len(objects) // 8:
             self._list(depsgraph, objects)
         else:
             self.objects = objects
             self._patch(depsgraph)
-        self.in_hidden_collections = _in_hidden_collections(depsgraph.view_layer)
+        self.in_hidden_collections = _in_hidden_collections(present(depsgraph.view_layer))
         self._touched.clear()
-        self.cache.clear()
+        self.forget_derived()
         self._is_stale = self._needs_listing = False
 
-    def _list(self, depsgraph: Any, objects: list[Any]) -> None:
-        work["listings"] += 1
+    def _list(self, depsgraph: Depsgraph, objects: list[Object]) -> None:
+        counters["listings"] += 1
         self.objects, self._rows_by_uid, count = objects, None, len(objects)
-        columns = geometry.read_array(depsgraph.objects, "matrix_world", np.float32, count, 4, 4)
-        local = _local_boxes(geometry.read_array(depsgraph.objects, "bound_box", np.float32, count, 8, 3))
+        columns = mesh_reading.read_array(depsgraph.objects, "matrix_world", np.float32, count, 4, 4)
+        local = _local_boxes(mesh_reading.read_array(depsgraph.objects, "bound_box", np.float32, count, 8, 3))
         special = [
             row for row, each in enumerate(objects) if each.type != "MESH" or each.modifiers or each.is_instancer
         ]
@@ -113,7 +131,7 @@ class Inventory:
         if self.meshes:
             self.meshes.keep_only(self._rows().keys() | self._instanced)
 
-    def _patch(self, depsgraph: Any) -> None:
+    def _patch(self, depsgraph: Depsgraph) -> None:
         instances_differ = not self._instanced.isdisjoint(self._touched)
         for uid, address in self._touched.items():
             row = self._rows().get(uid)
@@ -121,7 +139,7 @@ class Inventory:
                 # Hidden, or a new object in a deleted one's memory.
                 return self._list(depsgraph, self.objects)
             evaluated = self.objects[row]
-            self.matrices[row] = evaluated.matrix_world
+            self.matrices[row] = np.array(evaluated.matrix_world)
             self.boxes[:, [row]] = boxes.placed(_local_box(evaluated)[:, None], self.matrices[[row]])
             if row in self._instancers or instances.may_instance(evaluated):
                 self._instancers[row], instances_differ = evaluated, True
@@ -129,10 +147,10 @@ class Inventory:
             self._add_instances(depsgraph)
         return None
 
-    def _add_instances(self, depsgraph: Any) -> None:
+    def _add_instances(self, depsgraph: Depsgraph) -> None:
         count = len(self.objects)
         found = instances.read(depsgraph, dict(sorted(self._instancers.items())), self.meshes)
-        self._source_uids = np.array([source.evaluated.original.session_uid for source in found.source_list], int)
+        self._source_uids = np.array([original_of(source.evaluated).session_uid for source in found.source_list], int)
         self._instanced = set(self._source_uids.tolist())
         local = np.array([each.mesh.box if each.mesh else self._source_box(each) for each in found.source_list])
         world = boxes.placed(local.reshape(-1, 6).T.take(found.sources, 1), found.matrices)
@@ -148,7 +166,7 @@ class Inventory:
 
     def _rows(self) -> dict[int, int]:
         if self._rows_by_uid is None:
-            self._rows_by_uid = {each.original.session_uid: row for row, each in enumerate(self.objects)}
+            self._rows_by_uid = {original_of(each).session_uid: row for row, each in enumerate(self.objects)}
         return self._rows_by_uid
 
     def uids(self) -> frozenset[int]:
@@ -159,12 +177,12 @@ class Inventory:
 
     def rows_showing(self, uids: set[int]) -> Array:
         """These objects, their instances, and the instances made from them."""
-        key = ("showing", frozenset(uids))
-        if key not in self.cache:
+        key, kept = frozenset(uids), _ROWS_SHOWING.of(self)
+        if key not in kept:
             owners = [row for uid in uids if (row := self.row_of(uid)) is not None]
             sources = len(self.objects) + np.isin(self._source_uids, list(uids)).nonzero()[0]
-            self.cache[key] = (np.isin(self.owners, owners) | np.isin(self.sources, sources)).nonzero()[0]
-        return self.cache[key]
+            kept[key] = (np.isin(self.owners, owners) | np.isin(self.sources, sources)).nonzero()[0]
+        return kept[key]
 
     def source(self, source: int) -> Source:
         if source < len(self.objects):
@@ -174,6 +192,10 @@ class Inventory:
     def mesh(self, source: int) -> Mesh:
         shown = self.source(source)
         return shown.mesh or self.meshes.of_object(shown.evaluated)
+
+    def has_read(self, source: int) -> bool:
+        shown = self.source(source)
+        return bool(shown.mesh) or self.meshes.holds(shown.evaluated)
 
     def unbounded_rows(self) -> Array:
         return boxes.is_unbounded(self.boxes[:, : len(self.objects)]).nonzero()[0]
@@ -188,18 +210,18 @@ class Inventory:
     def bare_body(self, row: int, mesh: Mesh = EMPTY) -> Body:
         """A body whose geometry need not be read."""
         owner = int(self.owners[row])
-        original, copy = self.objects[owner].original, None
+        original, copy = original_of(self.objects[owner]), None
         if row != owner:
-            source = self.source(int(self.sources[row])).evaluated.original
+            source = original_of(self.source(int(self.sources[row])).evaluated)
             family = self.family(owner, source.session_uid)
             copy = partial(family.copy, source.session_uid, source.name, row)
         return Body(mesh, self.matrices[row].astype(np.float64), original.session_uid, original.name, copy)
 
     def family(self, owner: int, source_uid: int) -> Family:
-        key = ("family", owner, source_uid)
-        if key not in self.cache:
+        key, kept = (owner, source_uid), _FAMILIES.of(self)
+        if key not in kept:
             count = len(self.objects)
             rows = count + np.arange(*self.owners[count:].searchsorted([owner, owner + 1]))
             rows = rows[self._source_uids[self.sources[rows] - count] == source_uid]
-            self.cache[key] = Family(rows, self.matrices, self.matrices[owner].astype(np.float64))
-        return self.cache[key]
+            kept[key] = Family(rows, self.matrices, self.matrices[owner].astype(np.float64))
+        return kept[key]

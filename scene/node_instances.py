@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object
 
-from ..core.vectors import Array
-from . import geometry
-from .meshes import MeshCache, Source
+from ..core.geometry.vectors import Array
+from . import mesh_reading
+from .mesh_cache import MeshCache, Source
+from .stubs import original_of, present
 
 _COMPONENTS = ("mesh", "curves", "pointcloud")  # In the order that Blender lists them.
 _OWN_COMPONENT = {"POINTCLOUD": "pointcloud", "CURVES": "curves"}
@@ -26,7 +28,7 @@ class _Group(NamedTuple):
     paths: Array  # For each, its number at every level of nesting.
 
 
-def has_nodes(evaluated: Any) -> bool:
+def has_nodes(evaluated: Object) -> bool:
     return any(modifier.type == "NODES" for modifier in evaluated.modifiers)
 
 
@@ -39,20 +41,26 @@ def _compose(parents: Array, children: Array) -> Array:
 
 
 class _Walk(NamedTuple):
-    depsgraph: Any
+    depsgraph: Depsgraph
     meshes: MeshCache
 
-    def made_by(self, maker: Any, columns: Array, paths: Array) -> Iterator[_Group]:
+    def made_by(self, maker: Object, columns: Array, paths: Array) -> Iterator[_Group]:
         """Everything but the object's own geometry."""
         if maker.is_instancer or not hasattr(maker, "evaluated_geometry") or paths.shape[1] > 8:
             raise _UnsupportedError
         if has_nodes(maker):
             parts = maker.evaluated_geometry()
-            own = "curves" if maker.type in geometry.CURVE_TYPES and not parts.mesh else "mesh"
+            own = "curves" if maker.type in mesh_reading.CURVE_TYPES and not parts.mesh else "mesh"
             yield from self._parts(maker, parts, (), columns, paths, _OWN_COMPONENT.get(maker.type, own))
 
     def _parts(
-        self, maker: Any, parts: Any, key: tuple[int, ...], columns: Array, paths: Array, own: str = ""
+        self,
+        maker: Object,
+        parts: bpy.types.GeometrySet,
+        key: tuple[int, ...],
+        columns: Array,
+        paths: Array,
+        own: str = "",
     ) -> Iterator[_Group]:
         for name in _COMPONENTS:
             if name != own and (data := getattr(parts, name)):
@@ -61,8 +69,8 @@ class _Walk(NamedTuple):
         references, cloud = parts.instance_references(), parts.instances_pointcloud()
         if not references or not len(cloud.points):
             return
-        transforms: Any = geometry.read_attribute(cloud, "instance_transform", np.float32, 16)
-        chosen: Any = geometry.read_attribute(cloud, ".reference_index", np.int32)
+        transforms = present(mesh_reading.read_attribute(cloud, "instance_transform", np.float32, 16))
+        chosen = present(mesh_reading.read_attribute(cloud, ".reference_index", np.int32))
         order = np.argsort(chosen, kind="stable")
         bounds = chosen[order].searchsorted(np.arange(len(references) + 1))
         for number, reference in enumerate(references):
@@ -78,16 +86,16 @@ class _Walk(NamedTuple):
             else:
                 yield from self._parts(maker, reference, (*key, number), placed, deeper)
 
-    def _object(self, reference: Any, columns: Array, paths: Array) -> Iterator[_Group]:
-        real = reference.original.evaluated_get(self.depsgraph)
+    def _object(self, reference: Object, columns: Array, paths: Array) -> Iterator[_Group]:
+        real = original_of(reference).evaluated_get(self.depsgraph)
         if real.hide_viewport or real.type == "META":
             raise _UnsupportedError
-        if real.type in geometry.GEOMETRY_TYPES:
+        if real.type in mesh_reading.GEOMETRY_TYPES:
             yield _Group(Source(real, None, real.display_type), columns, paths)
         yield from self.made_by(real, columns, paths)
 
 
-def read(depsgraph: Any, owner: Any, meshes: MeshCache) -> tuple[Array, Array, list[Source]] | None:
+def read(depsgraph: Depsgraph, owner: Object, meshes: MeshCache) -> tuple[Array, Array, list[Source]] | None:
     """World matrices, the number of each one's source, and the sources; None if it cannot be done this way."""
     world = np.array(owner.matrix_world, np.float32).T[None]
     try:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
+from bpy.types import Object, SpaceView3D
 
-from ..core.vectors import Array
-from ..core.view import Display, Plane
-from . import viewports
-from .inventory import Inventory
-from .meshes import Source
+from ..core.geometry.vectors import Array
+from ..core.geometry.view import Display, Plane
+from . import spaces
+from .inventory import Derived, Inventory
+from .mesh_cache import Source
+from .stubs import original_of
 
 SHOWN, SOLID, SNAPS, IN_FRONT = 1, 2, 4, 8
 _OWN_GEOMETRY = 16  # An instancer may show only its instances.
@@ -29,9 +32,9 @@ class Scope(NamedTuple):
 WHOLE = Scope()
 
 
-def _role_of(source: Source, space: Any) -> int:
+def _role_of(source: Source, space: SpaceView3D | None) -> int:
     made_type = "MESH" if source.mesh is None or source.mesh.radii is None else "POINTCLOUD"
-    if space and not viewports.shows_type(space, made_type if source.mesh else source.evaluated.type):
+    if space and not spaces.shows_type(space, made_type if source.mesh else source.evaluated.type):
         return 0
     return _BY_DISPLAY_TYPE.get(source.display_type, _EVERYTHING)
 
@@ -42,13 +45,13 @@ class Roles:
     def __init__(self, inventory: Inventory, viewport: int, scope: Scope) -> None:
         self._inventory, self._viewport, self._scope = inventory, viewport, scope
         self._of_objects = np.full(len(inventory.objects), -1, np.int8)
-        space = viewports.space_at(viewport)
+        space = spaces.space_at(viewport)
         self._of_sources = np.array([_role_of(source, space) for source in inventory.instance_sources] + [0], np.int8)
 
     def of_objects(self, rows: Array) -> Array:
         unknown = np.unique(rows[self._of_objects[rows] < 0])
         if len(unknown):
-            space, objects = viewports.space_at(self._viewport), self._inventory.objects
+            space, objects = spaces.space_at(self._viewport), self._inventory.objects
             self._of_objects[unknown] = [self._ask(objects[row], space) for row in unknown.tolist()]
         return self._of_objects[rows]
 
@@ -59,11 +62,11 @@ class Roles:
         shown_source = self._of_sources[np.maximum(self._inventory.sources[rows] - count, -1)]
         return roles & (np.where(rows < count, own, shown_source) | IN_FRONT)
 
-    def _ask(self, evaluated: Any, space: Any) -> int:
-        original = evaluated.original
+    def _ask(self, evaluated: Object, space: SpaceView3D | None) -> int:
+        original = original_of(evaluated)
         if self._scope.only is not None and original.session_uid not in self._scope.only:
             return 0
-        shows_type = not space or viewports.shows_type(space, evaluated.type)
+        shows_type = not space or spaces.shows_type(space, evaluated.type)
         if space and shows_type:
             is_visible = evaluated.visible_in_viewport_get(space)
         else:  # Its instances show even where its own type is switched off.
@@ -79,8 +82,11 @@ class Roles:
         return role | IN_FRONT if evaluated.show_in_front else role
 
 
+_ROLES: Derived[Hashable, Roles] = Derived()
+
+
 def roles_for(inventory: Inventory, display: Display, scope: Scope) -> Roles:
-    key = ("roles", display.viewport, display.visibility, scope.selected_only, scope.only)
-    if key not in inventory.cache:
-        inventory.cache[key] = Roles(inventory, display.viewport, scope)
-    return inventory.cache[key]
+    key, kept = (display.viewport, display.visibility, scope.selected_only, scope.only), _ROLES.of(inventory)
+    if key not in kept:
+        kept[key] = Roles(inventory, display.viewport, scope)
+    return kept[key]

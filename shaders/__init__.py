@@ -7,13 +7,12 @@ become a GPUShaderCreateInfo, the one way to make a shader that works on every b
     //! sampler NAME
     //! constant TYPE NAME    a push constant; 128 bytes in all
     //! smooth TYPE NAME      a varying; also `flat`
-    //! output NAME           a vec4 colour target
+    //! output NAME           a vec4 color target
 """
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import gpu
 
@@ -40,8 +39,8 @@ def _source(name: str, declarations: dict[tuple[str, ...], None]) -> str:
 
 def _compile(vertex: str, fragment: str, defines: tuple[str, ...]) -> gpu.types.GPUShader:
     declarations: dict[tuple[str, ...], None] = {}
-    info: Any = gpu.types.GPUShaderCreateInfo()
-    varyings: Any = gpu.types.GPUStageInterfaceInfo("Varyings")  # pyright: ignore[reportCallIssue]
+    info = gpu.types.GPUShaderCreateInfo()
+    varyings = gpu.types.GPUStageInterfaceInfo("Varyings")
     info.vertex_source(_source(f"{vertex}.vert", declarations))
     info.fragment_source(_source(f"{fragment}.frag", declarations))
     info.vertex_in(0, "FLOAT", "corner_number")
@@ -57,7 +56,7 @@ def _compile(vertex: str, fragment: str, defines: tuple[str, ...]) -> gpu.types.
             outputs += 1
         else:
             declare = info.push_constant if what == "constant" else getattr(varyings, what)
-            declare(words[0].upper(), words[1])
+            declare(words[0].upper(), words[1])  # pyright: ignore[reportArgumentType]
     info.vertex_out(varyings)
     return gpu.shader.create_from_info(info)
 

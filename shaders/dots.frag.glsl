@@ -1,4 +1,4 @@
-//! use colour
+//! use color
 //! constant float radius
 //! smooth vec2 offset
 //! flat vec2 paint
@@ -7,5 +7,5 @@
 
 void main()
 {
-  result = for_framebuffer(colour_of_tint(paint.x), paint.y * clamp(radius + 0.5 - length(offset), 0.0, 1.0));
+  result = for_framebuffer(color_of_tint(paint.x), paint.y * clamp(radius + 0.5 - length(offset), 0.0, 1.0));
 }

@@ -1,4 +1,4 @@
-//! use colour
+//! use color
 //! constant float opacity
 //! flat vec4 paint
 //! output result

@@ -1,4 +1,4 @@
-// Tinted triangles. Four texels each: three clip-space corners, then the colour.
+// Tinted triangles. Four texels each: three clip-space corners, then the color.
 //! use table
 //! sampler triangles
 //! constant int triangle_count

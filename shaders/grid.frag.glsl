@@ -1,4 +1,4 @@
-//! use colour
+//! use color
 //! constant vec4 steps
 //! constant vec4 paint
 //! constant vec2 look

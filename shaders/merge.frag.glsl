@@ -1,5 +1,5 @@
 // Lays an offscreen picture over the view, whole or cut to a disc.
-//! use colour
+//! use color
 //! sampler picture
 //! constant float opacity
 //! constant float is_round

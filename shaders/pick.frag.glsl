@@ -14,7 +14,7 @@ void main()
   }
   texel = vec4(pixel_of(place.xyz), place.z, encode(element_id));
 #elif defined(SPHERES)
-  // place: the offset from the centre in radii, and the depth.
+  // place: the offset from the center in radii, and the depth.
   if (dot(place.xy, place.xy) > 1.0) {
     discard;
   }

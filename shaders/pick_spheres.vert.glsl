@@ -1,5 +1,5 @@
-// A point cloud's spheres hide what is behind them. Each is a disc three radii behind its centre,
-// so that overlapping neighbours on a slanted surface do not hide one another.
+// A point cloud's spheres hide what is behind them. Each is a disc three radii behind its center,
+// so that overlapping neighbors on a slanted surface do not hide one another.
 //! use pull
 
 void main()

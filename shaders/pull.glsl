@@ -28,7 +28,7 @@ vec4 body_texel(ivec4 item, int row)
   return texelFetch(bodies, cell(8 + item.x * 4 + row), 0);
 }
 
-// xyz: relative to the mesh's centre. w: a cloud point's radius.
+// xyz: relative to the mesh's center. w: a cloud point's radius.
 vec4 position_of(float bits)
 {
   return texelFetch(positions, cell(decode(bits)), 0);

@@ -1,4 +1,4 @@
-//! use colour
+//! use color
 //! constant float opacity
 //! smooth vec2 offset
 //! flat vec4 shape

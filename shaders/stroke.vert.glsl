@@ -1,5 +1,5 @@
 // Lines, dots and label boxes: each a rounded box round a segment, since wide lines work on OpenGL only.
-// Four texels a stroke: (start, half width), (end, dash length), colour, (corner radius, 0, 0, 0).
+// Four texels a stroke: (start, half width), (end, dash length), color, (corner radius, 0, 0, 0).
 //! use table
 //! use quad
 //! sampler strokes

@@ -1,6 +1,6 @@
-// Wireframe, from each texel's distance to its triangle's sides. Neighbours lend theirs, so that
+// Wireframe, from each texel's distance to its triangle's sides. Neighbors lend theirs, so that
 // a line is whole at a silhouette, where only one side of it has a triangle.
-//! use colour
+//! use color
 //! sampler planes
 //! sampler edges
 //! constant float half_width
@@ -29,5 +29,5 @@ void main()
       tint = plane.w;
     }
   }
-  result = for_framebuffer(colour_of_tint(tint), coverage);
+  result = for_framebuffer(color_of_tint(tint), coverage);
 }

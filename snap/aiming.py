@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import circles, grid
-from ..core import hit as hits
-from ..core.hit import Hit
-from ..core.locks import Lock
-from ..core.placing import Pick
-from ..core.vectors import Array, Pixel
+from ..core.features import rims
+from ..core.geometry import hit as hits
+from ..core.geometry.hit import Hit
+from ..core.geometry.vectors import Array, Pixel
+from ..core.measuring.pick import Pick
+from ..core.tool import grid
+from ..core.tool.locks import Lock
 from .picker import Picker
 
 
@@ -36,15 +37,15 @@ class Aim(NamedTuple):
         """What Tab steps through, the best first."""
         best = self.best()
         others = [] if self.is_bare else self.picker.alternatives(self.pixel, self.radius, self.kinds)
-        if best and "CIRCLE_CENTER" in self.kinds and (centre := rim_centre(best)):
-            others.insert(0, centre)
+        if best and "CIRCLE_CENTER" in self.kinds and (center := rim_center(best)):
+            others.insert(0, center)
         distinct: dict[tuple[str, bytes], Hit] = {}
         for hit in filter(None, [best, *others]):
             distinct.setdefault((hit.kind, hit.location.tobytes()), hit)
         return list(distinct.values())
 
     def _on_grid(self) -> Hit | None:
-        view = self.picker.survey.view
+        view = self.picker.projected.view
         crossing = self.grid and grid.crossing_under(view, self.pixel, *self.grid, self.radius)
         if crossing is None:
             return None
@@ -55,7 +56,7 @@ class Aim(NamedTuple):
         return hits.free(crossing, "GRID")
 
     def pick(self, hit: Hit | None) -> Pick:
-        view, lock = self.picker.survey.view, self.lock
+        view, lock = self.picker.projected.view, self.lock
         if hit is not None:
             return Pick(hit, lock and (lock.direction, lock.is_plane), self.is_bare)
         if lock:
@@ -64,9 +65,9 @@ class Aim(NamedTuple):
         return Pick(hits.free(view.unproject(self.pixel, max(depth, 2 * view.near) if view.is_perspective else depth)))
 
 
-def rim_centre(hit: Hit) -> Hit | None:
-    """The centre of the round rim that a hit lies on."""
-    if hit.kind not in ("VERTEX", "EDGE", "MIDPOINT") or not circles.is_worth_searching(hit.body.mesh):
+def rim_center(hit: Hit) -> Hit | None:
+    """The center of the round rim that a hit lies on."""
+    if hit.kind not in ("VERTEX", "EDGE", "MIDPOINT") or not rims.is_worth_searching(hit.body.mesh):
         return None
-    circle = circles.circle_at(hit, sharp_only=True)
-    return circle and circles.centre_hit(hit.body, int(np.min(circle.edges)))
+    circle = rims.circle_at(hit, sharp_only=True)
+    return circle and rims.center_hit(hit.body, int(np.min(circle.edges)))

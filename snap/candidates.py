@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..core.hit import Hit
-from ..core.mesh import LINES
-from ..core.vectors import Array
-from .contents import Contents
+from ..core.geometry.hit import Hit
+from ..core.geometry.mesh import LINES
+from ..core.geometry.vectors import Array
+from .culling import CulledBodies
 
 # Which of these points, with this much rounding noise and these rows spared, cannot be seen.
 Hides = Callable[[Array, Array, Array | None], Array]
@@ -74,26 +74,26 @@ class Drawn(Candidates):
 
     def __init__(
         self,
-        contents: Contents,
+        culled: CulledBodies,
         arity: int,
         texels: tuple[Array, Array, Array],
         hides: Hides,
         make_hit: Callable[[int, int, float], Hit],
     ) -> None:
         pixels, self._slots, self._places = texels
-        super().__init__(pixels, (contents.rows[self._slots] << 32) + self._places)
-        self._contents, self._arity, self._hides, self._make_hit = contents, arity, hides, make_hit
+        super().__init__(pixels, (culled.rows[self._slots] << 32) + self._places)
+        self._culled, self._arity, self._hides, self._make_hit = culled, arity, hides, make_hit
 
     def _corners(self, numbers: Array) -> Array:
-        return self._contents.corners(self._arity, self._slots[numbers], self._places[numbers])
+        return self._culled.corners(self._arity, self._slots[numbers], self._places[numbers])
 
     def _hide(self, numbers: Array, points: Array) -> Array:
-        return self._hides(points, self._contents.noise[self._slots[numbers]], None)
+        return self._hides(points, self._culled.noise[self._slots[numbers]], None)
 
     def _exact(self, number: int, along: float) -> Hit:
         slot = self._slots.item(number)
-        element = self._contents.element(self._arity, slot, self._places.item(number))
-        return self._make_hit(self._contents.rows.item(slot), element, along)
+        element = self._culled.element(self._arity, slot, self._places.item(number))
+        return self._make_hit(self._culled.rows.item(slot), element, along)
 
 
 class Points(Drawn):
@@ -111,26 +111,26 @@ class Points(Drawn):
         return self._last[1]
 
 
-class FaceCentres(Points):
+class FaceCenters(Points):
     def _hidden(self, numbers: Array) -> Array:
         return self._hide(numbers, np.array([self._clear_of_face(self._exact(n, 0)) for n in numbers.tolist()]))
 
     def hit(self, number: int, cursor: complex) -> Hit:
-        centre = super().hit(number, cursor)
-        return centre.facing(-self._contents.view.sight(centre.location))
+        center = super().hit(number, cursor)
+        return center.facing(-self._culled.view.sight(center.location))
 
-    def _clear_of_face(self, centre: Hit) -> Array:
-        """The centre of a bent face lies off it, perhaps behind; this point does not."""
-        normal = centre.facing(-self._contents.view.sight(centre.location)).normal
-        heights = (centre.body.world(centre.vertices) - centre.location) @ normal
-        return centre.location + normal * heights.max()
+    def _clear_of_face(self, center: Hit) -> Array:
+        """The center of a bent face lies off it, perhaps behind; this point does not."""
+        normal = center.facing(-self._culled.view.sight(center.location)).normal
+        heights = (center.body.world(center.vertices) - center.location) @ normal
+        return center.location + normal * heights.max()
 
 
 class Lines(Drawn):
     """Each texel stands for the point of its edge that it shows."""
 
     def _nearest_on(self, ends: Array, pixels: Array) -> tuple[Array, Array]:
-        along = self._contents.view.along_line(ends, pixels.view(np.float64).reshape(-1, 2)).clip(0, 1)
+        along = self._culled.view.along_line(ends, pixels.view(np.float64).reshape(-1, 2)).clip(0, 1)
         return along, ends[:, 0] + along[:, None] * (ends[:, 1] - ends[:, 0])
 
     def _hidden(self, numbers: Array) -> Array:
@@ -140,13 +140,13 @@ class Lines(Drawn):
         """The edge's point nearest the cursor, or the texel's own if that one cannot be seen."""
         numbers, texel = np.array([number]), self.pixels[number]
         along, points = self._nearest_on(self._corners(numbers), np.array([cursor, texel]))
-        x, y, _ = self._contents.view.project(points[0]).tolist()
+        x, y, _ = self._culled.view.project(points[0]).tolist()
         slides = abs(complex(x, y) - cursor) <= abs(texel - cursor) + 0.1 and not self._hide(numbers, points[:1])[0]
         return self._exact(number, along.item(0 if slides else 1))
 
 
 class Marks(Candidates):
-    """Points that no pass draws: origins and the centres of circles."""
+    """Points that no pass draws: origins and the centers of circles."""
 
     def __init__(self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit], hides: Hides) -> None:
         super().__init__(pixels, keys)

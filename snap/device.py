@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import gpu
 import numpy as np
+from gpu.types import GPUBatch, GPUFrameBuffer, GPUShader, GPUTexture
 
-from ..core.vectors import Array
+from ..core.geometry.vectors import Array
 from ..scene import changes
+from ..scene.stubs import untyped
 
 BIAS = 0x3F800000  # See shaders/table.glsl.
 ROW = 4096
 _ITEMS_PER_INSTANCE = 256
 _FORMATS = {1: "R32F", 2: "RG32F", 4: "RGBA32F"}
-_batches: dict[tuple[str, int], Any] = {}
-_types: Any = gpu.types
+_batches: dict[tuple[str, int], GPUBatch] = {}
+_types = untyped(gpu.types)  # The stubs know none of these constructors.
 
 
 class NoContextError(RuntimeError):
@@ -49,20 +50,20 @@ def blank_table(count: int, channels: int, dtype: type = np.float32) -> Array:
     return np.zeros((width * height, channels), dtype)
 
 
-def texture(table: Array) -> Any:
+def texture(table: Array) -> GPUTexture:
     """A table from `blank_table` as a texture."""
     width = min(len(table) // 3, ROW)
     data = _types.Buffer("FLOAT", table.size, table.view(np.float32).reshape(-1))
     return _types.GPUTexture((width, len(table) // width), format=_FORMATS[table.shape[1]], data=data)
 
 
-def upload(texels: Array) -> Any:
+def upload(texels: Array) -> GPUTexture:
     table = blank_table(len(texels), 4)
     table[: len(texels)] = texels
     return texture(table)
 
 
-def draw(shader: Any, primitive: str, corners: int, count: int) -> None:
+def draw(shader: GPUShader, primitive: str, corners: int, count: int) -> None:
     """Run a shader for `count` items or a few more. It learns which from `corner_number` and the instance."""
     items = 1 if count == 1 else _ITEMS_PER_INSTANCE
     if (primitive, corners * items) not in _batches:
@@ -79,7 +80,7 @@ def draw(shader: Any, primitive: str, corners: int, count: int) -> None:
 @contextmanager
 def state(blend: str = "NONE", depth_test: str = "NONE", depth_write: bool = False) -> Iterator[None]:
     """Whatever happens inside, Blender gets its own state back."""
-    switches: Any = gpu.state
+    switches = untyped(gpu.state)
     before = switches.blend_get(), switches.depth_test_get(), switches.depth_mask_get()
 
     def apply(blending: str, test: str, write: bool) -> None:
@@ -95,22 +96,22 @@ def state(blend: str = "NONE", depth_test: str = "NONE", depth_write: bool = Fal
 
 
 class Target:
-    """Offscreen colour textures with a depth buffer."""
+    """Offscreen color textures with a depth buffer."""
 
     def __init__(self, width: int, height: int, formats: Sequence[str] = ("RGBA32F",)) -> None:
         self.size = (width, height)
-        self.colours = [_types.GPUTexture(self.size, format=name) for name in formats]
+        self.colors = [_types.GPUTexture(self.size, format=name) for name in formats]
         self._depth = _types.GPUTexture(self.size, format="DEPTH_COMPONENT32F")
 
     @contextmanager
-    def bound(self, clear: Sequence[float] = (0, 0, 0, 0)) -> Iterator[Any]:
+    def bound(self, clear: Sequence[float] = (0, 0, 0, 0)) -> Iterator[GPUFrameBuffer]:
         # Made anew each time: on OpenGL a framebuffer belongs to one window's context.
-        framebuffer = _types.GPUFrameBuffer(depth_slot=self._depth, color_slots=self.colours)
+        framebuffer = _types.GPUFrameBuffer(depth_slot=self._depth, color_slots=self.colors)
         with framebuffer.bind(), state(depth_test="LESS_EQUAL", depth_write=True):
             framebuffer.clear(color=tuple(clear), depth=1.0)
             yield framebuffer
 
-    def read(self, framebuffer: Any, dtype: type = np.float32) -> Array:
+    def read(self, framebuffer: GPUFrameBuffer, dtype: type = np.float32) -> Array:
         """The first texture as (height, width, 4) floats, or bytes."""
         width, height = self.size
         # Flat, since Blender before 5.2 hands numpy a shaped buffer scrambled.
@@ -119,4 +120,4 @@ class Target:
         return texels.reshape(height, width, 4)
 
 
-changes.on_load.append(_batches.clear)
+LISTENERS = (changes.on_load.to(_batches.clear),)

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Hashable
 
 import bpy
 
-from ..core.view import View
+from ..core.geometry.view import View
+from ..core.time_budget import UNLIMITED, TimeBudget
 from ..scene import inventories
+from ..scene.inventory import Derived
 from ..scene.roles import Scope
 from . import device, passes
-from .patience import ENDLESS, Patience
 from .picker import Picker
-from .survey import Survey
+from .projected_scene import ProjectedScene
 
 _MOST_VIEWS = 5  # A quad view, and one more.
+_PICKERS: Derived[Hashable, Picker] = Derived()
 
 
-def picker(view: View, scope: Scope, radius: float, patience: Patience = ENDLESS) -> Picker:
+def picker(view: View, scope: Scope, radius: float, budget: TimeBudget = UNLIMITED) -> Picker:
     """Valid until the scene changes, so ask again for each snap."""
     bodies = inventories.current(bpy.context.evaluated_depsgraph_get())
-    pickers: dict[Any, Picker] = bodies.cache.setdefault("pickers", {})
+    pickers = _PICKERS.of(bodies)
     key = (view.camera, view.display, scope, Picker.tile_size(radius))
     found = pickers.get(key)
     if found is None:
@@ -28,6 +30,6 @@ def picker(view: View, scope: Scope, radius: float, patience: Patience = ENDLESS
         passes.warm_up()
         if len(pickers) >= _MOST_VIEWS:
             del pickers[next(iter(pickers))]
-        found = pickers[key] = Picker(Survey(bodies, view, scope), radius)
-    found.survey.patience = patience
+        found = pickers[key] = Picker(ProjectedScene(bodies, view, scope), radius)
+    found.projected.budget = budget
     return found

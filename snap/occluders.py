@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core import shadows
-from ..core.boxes import BOTTOM, FAR, LEFT, NEAR, RIGHT, TOP
-from ..core.mesh import TRIANGLES
-from ..core.vectors import Array, Pixel, spans
-from .contents import Contents, Pieces
+from ..core.geometry import occlusion, tolerances
+from ..core.geometry.boxes import BOTTOM, FAR, LEFT, NEAR, RIGHT, TOP
+from ..core.geometry.mesh import TRIANGLES
+from ..core.geometry.vectors import Array, Pixel, spans
+from .culling import CulledBodies, Pieces
 
 _MOST_PAIRS = 500_000  # Of a triangle and a point, tested at once.
 _MOST_KEPT = 4096  # Pieces' shadows.
@@ -25,28 +25,28 @@ class SurfacePoint(NamedTuple):
 class Occluders:
     """The prepass samples whole pixels, so alone it cannot tell a surface from one 1 mm behind it."""
 
-    def __init__(self, contents: Contents, pieces: Pieces, kept: dict[Any, Array]) -> None:
-        self._contents, self._pieces, self._kept = contents, pieces, kept
-        self._keys = (contents.rows[pieces.slots] << 32) + pieces.starts
+    def __init__(self, culled: CulledBodies, pieces: Pieces, kept: dict[int, Array]) -> None:
+        self._culled, self._pieces, self._kept = culled, pieces, kept
+        self._keys = (culled.rows[pieces.slots] << 32) + pieces.starts
         # A piece matters for (x, y, depth) if all of these are at most (x, y, depth, -x, -y).
         signs = np.array([[1], [1], [1], [-1], [-1]])
-        self._bounds = (pieces.extents[[LEFT, BOTTOM, NEAR, RIGHT, TOP]] * signs - 1e-6)[:, None]
+        self._bounds = (pieces.extents[[LEFT, BOTTOM, NEAR, RIGHT, TOP]] * signs - tolerances.EXTENT_PIXELS)[:, None]
 
     def _under(self, places: Array) -> Array:
         """The pieces that may lie in front of any of these (x, y, depth)."""
         limits = np.concatenate([places, -places[:, :2]], 1).T[..., None]
         return np.flatnonzero((self._bounds <= limits).all(0).any(0))
 
-    def _shadows(self, chosen: Array) -> Array:
+    def _planes(self, chosen: Array) -> Array:
         if len(self._kept) > _MOST_KEPT:
             self._kept.clear()
         keys = self._keys[chosen].tolist()
         if missing := [piece for piece, key in zip(chosen.tolist(), keys, strict=True) if key not in self._kept]:
-            contents, counts = self._contents, self._pieces.counts[missing]
+            culled, counts = self._culled, self._pieces.counts[missing]
             places, piece = spans(self._pieces.starts[missing], counts)
             slots = self._pieces.slots[missing][piece]
-            corners = contents.corners(TRIANGLES, slots, places)
-            planes = shadows.shadow_planes(contents.view, corners, contents.noise[slots], contents.handedness[slots])
+            corners = culled.corners(TRIANGLES, slots, places)
+            planes = occlusion.occlusion_planes(culled.view, corners, culled.noise[slots], culled.handedness[slots])
             ends = np.cumsum(counts).tolist()
             for key, start, end in zip(self._keys[missing].tolist(), [0, *ends], ends, strict=False):
                 self._kept[key] = planes[:, start:end]
@@ -54,7 +54,7 @@ class Occluders:
 
     def hide(self, points: Array, spare: Array | None = None) -> Array:
         """Which points a triangle hides. `spare` gives for each point a row whose triangles do not count."""
-        view, hidden = self._contents.view, np.zeros(len(points), bool)
+        view, hidden = self._culled.view, np.zeros(len(points), bool)
         chosen = self._under(view.project(points))
         if not len(chosen):
             return hidden
@@ -63,16 +63,16 @@ class Occluders:
             for half in np.array_split(np.argsort(view.project(points)[:, len(points).bit_length() % 2]), 2):
                 hidden[half] = self.hide(points[half], None if spare is None else spare[half])
             return hidden
-        triangles, behind, _ = shadows.crossings(view, self._shadows(chosen), points)
+        triangles, behind, _ = occlusion.crossings(view, self._planes(chosen), points)
         if spare is not None:
             slots = self._pieces.slots[chosen[np.cumsum(counts).searchsorted(triangles, "right")]]
-            behind = behind[self._contents.rows[slots] != spare[behind]]
+            behind = behind[self._culled.rows[slots] != spare[behind]]
         hidden[behind] = True
         return hidden
 
     def cover(self, points: Array) -> Array:
         """Which points share their pixel with a triangle, in front of them or behind."""
-        view, depths = self._contents.view, self._contents.view.project(points)[:, 2]
+        view, depths = self._culled.view, self._culled.view.project(points)[:, 2]
         far = self._pieces.extents[FAR].max(initial=view.near)
         steps = np.maximum(far + 0.01 * abs(far) - depths, 0) / (depths if view.is_perspective else 1.0)
         return self.hide(points + view.sight(points) * steps[:, None])
@@ -86,10 +86,10 @@ class Occluders:
         return found
 
     def _nearest(self, pixel: Pixel, chosen: Array) -> SurfacePoint | None:
-        view, pieces = self._contents.view, self._pieces
+        view, pieces = self._culled.view, self._pieces
         far = float(pieces.extents[FAR, chosen].max())
         behind_all = view.unproject(pixel, far + 0.01 * abs(far) + 2 * view.pixel_width(far))
-        triangles, _, depths = shadows.crossings(view, self._shadows(chosen), behind_all[None])
+        triangles, _, depths = occlusion.crossings(view, self._planes(chosen), behind_all[None])
         if not len(triangles):
             return None
         nearest = depths.argmin()
@@ -98,4 +98,4 @@ class Occluders:
         piece = chosen[number]
         place = pieces.starts[piece] + pieces.counts[piece] - (ends[number] - triangles[nearest])
         slot = int(pieces.slots[piece])
-        return SurfacePoint(slot, self._contents.element(TRIANGLES, slot, place), float(depths[nearest]))
+        return SurfacePoint(slot, self._culled.element(TRIANGLES, slot, place), float(depths[nearest]))

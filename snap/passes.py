@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gpu
 import numpy as np
+from gpu.types import GPUShader
 
 from .. import shaders
-from ..core.mesh import LINES, POINTS, TRIANGLES, Mesh
-from ..core.vectors import Array
-from ..core.view import View
+from ..core.geometry.mesh import LINES, POINTS, TRIANGLES, Mesh
+from ..core.geometry.vectors import Array
+from ..core.geometry.view import View
 from ..scene import changes, inventories
-from ..scene.work import work
+from ..scene.counters import counters
 from . import device
-from .contents import Contents, Rect
-from .stage import DrawList, Stage
+from .culling import CulledBodies, Rect
+from .draw_list import DrawList, Renderer
 
 
 class Pass(NamedTuple):
@@ -27,7 +28,7 @@ class Pass(NamedTuple):
     corners: int
 
     @property
-    def shader(self) -> Any:
+    def shader(self) -> GPUShader:
         return shaders.program(self.vertex_shader, "pick", *self.defines)
 
 
@@ -38,12 +39,12 @@ MIDPOINTS = Pass("pick_points", ("MIDPOINTS",), LINES, "POINTS", 1)
 EDGES = Pass("pick_lines", (), LINES, "LINES", 2)
 
 _targets: dict[int, device.Target] = {}
-_warm: list[Any] = []
+_warm: list[GPUShader] = []
 
 
-def render(stage: Stage, size: int, layers: Sequence[tuple[Pass, DrawList]]) -> Array:
+def render(renderer: Renderer, size: int, layers: Sequence[tuple[Pass, DrawList]]) -> Array:
     """Draw into a square target and read its texels back."""
-    work["passes"] += 1
+    counters["passes"] += 1
     if size not in _targets:
         _targets[size] = device.Target(size, size)
     line_width = gpu.state.line_width_get()
@@ -51,7 +52,7 @@ def render(stage: Stage, size: int, layers: Sequence[tuple[Pass, DrawList]]) -> 
         gpu.state.line_width_set(1.0)
         try:
             for layer, draw_list in layers:
-                stage.draw(layer.shader, draw_list, layer.primitive, layer.corners)
+                renderer.draw(layer.shader, draw_list, layer.primitive, layer.corners)
         finally:
             gpu.state.line_width_set(line_width)
         return _targets[size].read(framebuffer)
@@ -66,12 +67,11 @@ def warm_up() -> None:
     mesh = Mesh(
         corners, np.array([(0, 1)], np.int32), np.array([(0, 1, 2)], np.int32), np.zeros(1), np.ones(1, np.uint8)
     )
-    contents = Contents.of_mesh(View(np.eye(4), np.diag([1, 1, -1, 1]), 8, 8), Rect(0, 0, 8, 8), mesh, {})
-    stage, whole = Stage(contents), np.ones(1, bool)
-    layers = [(layer, contents.pieces(layer.arity, whole)) for layer in (SURFACE, VERTICES, EDGES)]
-    render(stage, 8, [(layer, stage.draw_list(layer.arity, pieces)) for layer, pieces in layers])
+    culled = CulledBodies.of_mesh(View(np.eye(4), np.diag([1, 1, -1, 1]), 8, 8), Rect(0, 0, 8, 8), mesh, {})
+    renderer, whole = Renderer(culled), np.ones(1, bool)
+    layers = [(layer, culled.pieces(layer.arity, whole)) for layer in (SURFACE, VERTICES, EDGES)]
+    render(renderer, 8, [(layer, renderer.draw_list(layer.arity, pieces)) for layer, pieces in layers])
     _warm[:] = shaders_now
 
 
-changes.on_load.append(_warm.clear)
-inventories.on_release.append(_targets.clear)
+LISTENERS = (changes.on_load.to(_warm.clear), inventories.on_release.to(_targets.clear))

@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from ..core.hit import Hit
-from ..core.vectors import Pixel
+from ..core.geometry.hit import Hit
+from ..core.geometry.vectors import Pixel
 from .candidates import Candidates
-from .survey import Survey
+from .projected_scene import ProjectedScene
 from .tile import SECTION_LINE, SHIFT, Tile, tiles_at
 
 _POINT_KINDS = ("VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
@@ -37,10 +37,10 @@ def _searched(kinds: Collection[str]) -> tuple[list[str], list[str]]:
 
 
 class Picker:
-    """Keeps the tiles of one survey."""
+    """Keeps the tiles of one projected scene."""
 
-    def __init__(self, survey: Survey, radius: float) -> None:
-        self.survey = survey
+    def __init__(self, projected: ProjectedScene, radius: float) -> None:
+        self.projected = projected
         self._size = self.tile_size(radius)
         self._tiles: dict[tuple[int, int, int], list[Tile]] = {}
 
@@ -53,7 +53,7 @@ class Picker:
         if tiles is None:
             if len(self._tiles) >= _MOST_TILES:
                 del self._tiles[next(iter(self._tiles))]
-            tiles = self._tiles[column, row, size] = tiles_at(self.survey, column, row, size, only_if_sparse)
+            tiles = self._tiles[column, row, size] = tiles_at(self.projected, column, row, size, only_if_sparse)
         return tiles
 
     def _tiles_at(self, column: int, row: int) -> list[Tile]:
@@ -73,7 +73,7 @@ class Picker:
         """Tiles are taken nearest first, so a close candidate saves drawing the others."""
         if not kinds:
             return None
-        view, at, best, searched = self.survey.view, cursor - SHIFT, None, []
+        view, at, best, searched = self.projected.view, cursor - SHIFT, None, []
         rows = self._strips(at.imag, radius, view.height)
         tiles = [(math.hypot(dx, dy), i, j) for dx, i in self._strips(at.real, radius, view.width) for dy, j in rows]
         for gap, column, row in sorted(tiles):
@@ -97,7 +97,7 @@ class Picker:
         return self._nearest(kinds, across, found.distance / 2 + 0.3) is not None
 
     def surface(self, pixel: Pixel) -> tuple[Hit, bool] | None:
-        view = self.survey.view
+        view = self.projected.view
         if not (0 <= pixel[0] <= view.width and 0 <= pixel[1] <= view.height):
             return None
         column, row = (pixel[0] - SHIFT.real) // self._size, (pixel[1] - SHIFT.imag) // self._size

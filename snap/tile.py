@@ -7,73 +7,76 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from ..core import boxes, circles
-from ..core import hit as hits
-from ..core.hit import Hit
-from ..core.mesh import EMPTY, POINTS, TRIANGLES
-from ..core.vectors import Array, Pixel, barycentric
+from ..core.features import rims
+from ..core.geometry import boxes
+from ..core.geometry import hit as hits
+from ..core.geometry.hit import Hit
+from ..core.geometry.mesh import EMPTY, POINTS, TRIANGLES
+from ..core.geometry.vectors import Array, Pixel, barycentric
 from ..scene.roles import IN_FRONT, SNAPS, SOLID
 from . import candidates, device, passes
 from .candidates import Candidates
-from .contents import Contents, Pieces, Rect
+from .culling import CulledBodies, Pieces, Rect
+from .draw_list import Renderer
 from .occluders import Occluders
 from .passes import Pass
 from .prepass import Prepass
-from .stage import Stage
-from .survey import Survey
+from .projected_scene import ProjectedScene
 
 # Tiles are off the pixel grid by this much. Ortho views put corners behind one another on whole
 # pixels, and these must share a texel, so that the nearer one wins.
 SHIFT = complex(0.137, 0.291)
 # Looking for circles takes a millisecond a mesh, so a tile looks only at its nearest bodies of some size in pixels.
 _SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
-_SAME_HOLE = 16  # Pixels between the centres of its ends.
+_SAME_HOLE = 16  # Pixels between the centers of its ends.
 _SPARSE_BODIES, _SPARSE_ELEMENTS = 24, 4000
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
 
 
-def _element_count(contents: Contents) -> int:
-    return sum(int(contents.pieces(arity, contents.roles != 0).counts.sum()) for arity in (POINTS, TRIANGLES))
+def _element_count(culled: CulledBodies) -> int:
+    return sum(int(culled.pieces(arity, culled.roles != 0).counts.sum()) for arity in (POINTS, TRIANGLES))
 
 
-def tiles_at(survey: Survey, column: int, row: int, size: int, only_if_sparse: bool) -> list[Tile]:
+def tiles_at(projected: ProjectedScene, column: int, row: int, size: int, only_if_sparse: bool) -> list[Tile]:
     """One tile; or two, the first for the objects that are drawn in front; or none, if it must be sparse and is not."""
     corner = complex(column * size, row * size) + SHIFT
-    # One texel more all round, for the neighbours of the outermost candidates.
+    # One texel more all round, for the neighbors of the outermost candidates.
     rect = Rect(corner.real - 1, corner.imag - 1, size + 2, size + 2)
-    if only_if_sparse and len(survey.rows_in(rect)) > _SPARSE_BODIES:
+    if only_if_sparse and len(projected.rows_in(rect)) > _SPARSE_BODIES:
         return []
-    contents = survey.contents(rect)
-    if only_if_sparse and _element_count(contents) > _SPARSE_ELEMENTS:
+    culled = projected.culled(rect)
+    if only_if_sparse and _element_count(culled) > _SPARSE_ELEMENTS:
         return []
-    in_front = contents.roles & IN_FRONT != 0
-    if survey.view.display.xray or not in_front.any():
-        return [Tile(survey, contents)]
-    front = Tile(survey, contents.where(in_front), is_front=True)
-    return [front, Tile(survey, contents.where(~in_front), cover=front)]
+    in_front = culled.roles & IN_FRONT != 0
+    if projected.view.display.xray or not in_front.any():
+        return [Tile(projected, culled)]
+    front = Tile(projected, culled.where(in_front), is_front=True)
+    return [front, Tile(projected, culled.where(~in_front), cover=front)]
 
 
 class Tile:
-    def __init__(self, survey: Survey, contents: Contents, is_front: bool = False, cover: Tile | None = None) -> None:
-        self._survey, self._view, self._contents, self._rect = survey, survey.view, contents, contents.rect
+    def __init__(
+        self, projected: ProjectedScene, culled: CulledBodies, is_front: bool = False, cover: Tile | None = None
+    ) -> None:
+        self._projected, self._view, self._culled, self._rect = projected, projected.view, culled, culled.rect
         self._is_front, self._cover = is_front, cover
         self._corner, self._size = complex(self._rect.left + 1, self._rect.bottom + 1), self._rect.width - 2
         self._candidates: dict[str, Candidates] = {}
-        self._stage = cache(partial(Stage, contents))
+        self._renderer = cache(partial(Renderer, culled))
 
     @cached_property
     def _triangles(self) -> Pieces:
         # Under X-ray, a surface that does not snap has nothing left to do.
         needed = SOLID | SNAPS if self._view.display.xray else SOLID
-        return self._contents.pieces(TRIANGLES, self._contents.roles & needed == needed)
+        return self._culled.pieces(TRIANGLES, self._culled.roles & needed == needed)
 
     @cached_property
     def _occluders(self) -> Occluders:
-        return Occluders(self._contents, self._triangles, self._survey.shadows)
+        return Occluders(self._culled, self._triangles, self._projected.occlusion_planes)
 
     @cached_property
     def _prepass(self) -> Prepass:
-        return Prepass(self._contents, self._triangles, self._stage)
+        return Prepass(self._culled, self._triangles, self._renderer)
 
     def _hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
         hidden = ~self._view.keeps(points, noise)
@@ -89,24 +92,24 @@ class Tile:
         self,
         family: type[candidates.Drawn],
         layer: Pass,
-        contents: Contents,
+        culled: CulledBodies,
         make: Callable[[int, int, float], Hit],
         slack: float = 0.0,
     ) -> Candidates:
         """Run a coordinate pass. `slack` is how far behind the surface its candidates may rightly lie."""
-        pieces, prepass = contents.pieces(layer.arity, contents.roles & SNAPS != 0), self._prepass
+        pieces, prepass = culled.pieces(layer.arity, culled.roles & SNAPS != 0), self._prepass
         if len(pieces.slots) and prepass.is_due:
             pieces = pieces.where(pieces.extents[boxes.NEAR] <= prepass.deepest.max() + slack)
         if not len(pieces.slots):
             return candidates.NONE
-        stage = self._stage() if contents is self._contents else Stage(contents)
-        draw_list = stage.draw_list(layer.arity, pieces)
-        texels = passes.render(stage, self._rect.width, [(layer, draw_list)])[1:-1, 1:-1].reshape(-1, 4)
+        renderer = self._renderer() if culled is self._culled else Renderer(culled)
+        draw_list = renderer.draw_list(layer.arity, pieces)
+        texels = passes.render(renderer, self._rect.width, [(layer, draw_list)])[1:-1, 1:-1].reshape(-1, 4)
         pixels = texels.view(np.complex64)[:, 0].astype(complex) + (self._corner - (1 + 1j))
         filled = ((texels[:, 3] != 0) & self._on_screen(pixels)).nonzero()[0]
         slots, places = draw_list.identify(texels.view(np.int32)[filled, 3] - device.BIAS)
         found, depths = (
-            family(contents, layer.arity, (pixels[filled], slots, places), self._hides, make),
+            family(culled, layer.arity, (pixels[filled], slots, places), self._hides, make),
             texels[filled, 2],
         )
         found.sieve = lambda: depths > prepass.deepest.ravel()[filled] + slack
@@ -125,64 +128,64 @@ class Tile:
         return candidates.Marks(pixels[inside], keys[inside], make, self._hides)
 
     def _origins(self) -> Candidates:
-        survey = self._survey
+        projected = self._projected
         left, bottom, right, top = self._rect.limits
-        x, y, _ = survey.origins.T
+        x, y, _ = projected.origins.T
         rows = ((x >= left) & (x <= right) & (y >= bottom) & (y <= top)).nonzero()[0]
-        roles = survey.roles.of_objects(rows)
+        roles = projected.roles.of_objects(rows)
         rows = rows[(roles & SNAPS != 0) & ((roles & IN_FRONT != 0) | (not self._is_front))]
-        return self._marks(survey.origins[rows], rows, lambda row: hits.on_origin(survey.inventory.bare_body(row)))
-
-    def _circle_centres(self) -> Candidates:
-        contents, survey = self._contents, self._survey
-        searched = np.array([circles.is_worth_searching(mesh) for mesh in contents.meshes], bool)
-        can_be_aimed_at = (contents.extents[2:4] - contents.extents[:2]).max(0) >= _SMALLEST_ROUND_BODY
-        slots = (searched[contents.mesh_numbers] & can_be_aimed_at & (contents.roles & SNAPS != 0)).nonzero()[0]
-        slots = slots[np.argsort(contents.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]
-        centres, axes, keys = circles.centres_of(
-            contents.meshes, contents.mesh_numbers[slots], contents.matrices[slots]
+        return self._marks(
+            projected.origins[rows], rows, lambda row: hits.on_origin(projected.inventory.bare_body(row))
         )
-        keys = (contents.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
-        places = self._view.project(centres)
+
+    def _circle_centers(self) -> Candidates:
+        culled, projected = self._culled, self._projected
+        searched = np.array([rims.is_worth_searching(mesh) for mesh in culled.meshes], bool)
+        can_be_aimed_at = (culled.extents[2:4] - culled.extents[:2]).max(0) >= _SMALLEST_ROUND_BODY
+        slots = (searched[culled.mesh_numbers] & can_be_aimed_at & (culled.roles & SNAPS != 0)).nonzero()[0]
+        slots = slots[np.argsort(culled.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]
+        centers, axes, keys = rims.centers_of(culled.meshes, culled.mesh_numbers[slots], culled.matrices[slots])
+        keys = (culled.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
+        places = self._view.project(centers)
         near = np.flatnonzero(np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2).max(1) < 2 * self._size)
-        near = near[circles.foremost(centres[near], axes[near], places[near], _SAME_HOLE)]
+        near = near[rims.foremost(centers[near], axes[near], places[near], _SAME_HOLE)]
 
         def make(key: int) -> Hit:
-            return circles.centre_hit(survey.body(key >> 32), key & 0xFFFFFFFF)
+            return rims.center_hit(projected.body(key >> 32), key & 0xFFFFFFFF)
 
         return self._marks(places[near], keys[near], make)
 
-    def _face_centres(self) -> Candidates:
-        solid, body = self._contents.where(self._contents.roles & SOLID != 0), self._survey.body
-        centres = solid.with_meshes([mesh.face_centres() if len(mesh.triangles) else EMPTY for mesh in solid.meshes])
+    def _face_centers(self) -> Candidates:
+        solid, body = self._culled.where(self._culled.roles & SOLID != 0), self._projected.body
+        centers = solid.with_meshes([mesh.face_centers() if len(mesh.triangles) else EMPTY for mesh in solid.meshes])
         bend = max((mesh.bend for mesh in solid.meshes), default=0) * np.abs(solid.matrices[:, :3, :3]).max(initial=0)
 
         def make(row: int, face: int, _along: float) -> Hit:
-            return hits.on_face_centre(body(row), face)
+            return hits.on_face_center(body(row), face)
 
-        return self._drawn(candidates.FaceCentres, passes.VERTICES, centres, make, 6 * bend)
+        return self._drawn(candidates.FaceCenters, passes.VERTICES, centers, make, 6 * bend)
 
     def _find(self, kind: str) -> Candidates:
-        contents, body = self._contents, self._survey.body
+        culled, body = self._culled, self._projected.body
         points, lines = candidates.Points, candidates.Lines
         if kind == "VERTEX":
-            return self._drawn(points, passes.VERTICES, contents, lambda row, i, _: hits.on_vertex(body(row), i))
+            return self._drawn(points, passes.VERTICES, culled, lambda row, i, _: hits.on_vertex(body(row), i))
         if kind in ("EDGE", "MIDPOINT"):
             family, layer = (lines, passes.EDGES) if kind == "EDGE" else (points, passes.MIDPOINTS)
-            return self._drawn(family, layer, contents, lambda row, i, t: hits.on_edge(body(row), i, t, kind))
+            return self._drawn(family, layer, culled, lambda row, i, t: hits.on_edge(body(row), i, t, kind))
         if kind == "FACE_CENTER":
-            return self._face_centres()
+            return self._face_centers()
         if kind == "CIRCLE_CENTER":
-            return self._circle_centres()
+            return self._circle_centers()
         if kind == "ORIGIN":
             return self._origins()
-        section = self._survey.section
+        section = self._projected.section
         if section is None or self._is_front:
             return candidates.NONE
         if kind == SECTION_LINE:
-            cut = self._survey.world_contents(self._rect, section.lines)
+            cut = self._projected.culled_mesh(self._rect, section.lines)
             return self._drawn(lines, passes.EDGES, cut, lambda _, i, t: section.line_hit(i, t))
-        cut = self._survey.world_contents(self._rect, section.corners)
+        cut = self._projected.culled_mesh(self._rect, section.corners)
         return self._drawn(points, passes.VERTICES, cut, lambda _, i, _t: section.corner_hit(i))
 
     def candidates(self, kind: str) -> Candidates:
@@ -197,7 +200,7 @@ class Tile:
         found = self._occluders.surface(pixel, deepest)
         if found is None or (found.depth > deepest and prepass.has_clouds):
             return None
-        body = self._survey.body(self._contents.rows.item(found.slot))
+        body = self._projected.body(self._culled.rows.item(found.slot))
         corners = body.world(body.mesh.triangles[found.triangle])
         # Seen along the ray, the point is where the pixel is; the weights then follow from the screen alone.
         screen = self._view.homogeneous(corners)
@@ -205,4 +208,4 @@ class Tile:
         screen[:, 2] = 0
         weights = barycentric(screen[:, :3], np.zeros(3)).clip(0)
         hit = hits.on_triangle(body, found.triangle, weights / weights.sum())
-        return hit.facing(-self._view.sight(hit.location)), bool(self._contents.roles[found.slot] & SNAPS)
+        return hit.facing(-self._view.sight(hit.location)), bool(self._culled.roles[found.slot] & SNAPS)

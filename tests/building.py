@@ -26,9 +26,9 @@ def mesh(name, vertices, edges=(), faces=(), **properties):
     return link(name, data, **properties)
 
 
-def box(name="Box", half=1.0, centre=(0, 0, 0), **properties):
-    """`centre` is baked into the vertices."""
-    return mesh(name, np.array(CORNERS) * half + centre, faces=QUADS, **properties)
+def box(name="Box", half=1.0, center=(0, 0, 0), **properties):
+    """`center` is baked into the vertices."""
+    return mesh(name, np.array(CORNERS) * half + center, faces=QUADS, **properties)
 
 
 def sheet(name="Sheet", half=1.0, z=0.0, cuts=1, **properties):
@@ -176,5 +176,5 @@ def settings():
     return bpy.context.scene.snap_measure
 
 
-def work():
-    return module("scene.work").work
+def counters():
+    return module("scene.counters").counters

@@ -6,7 +6,9 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from pathlib import Path
+
+from core.saved import Json
 
 from . import blenders, build, machine, wheels
 
@@ -14,16 +16,16 @@ _INSIDE = machine.SOURCE / "tools" / "inside"
 # The most that the first snap, the sweep and the revisit may take, over Blender's.
 _TARGETS = {"scan": (0.75, 8, 1), "building": (2, 0.1, 0.02), "forest": (2, 0.1, 0.02), "cloud": None}
 _PHASES = ("first", "sweep", "revisit")
-Figures = dict[str, dict[str, Any]]
+Figures = dict[str, Json]
 
 
-def _figures(output: str) -> dict[str, Any]:
+def _figures(output: str) -> Json:
     if "\nFIGURES " not in output or "Traceback" in output or "Snap Measure: " in output:
         raise machine.Unavailable(f"the run failed:\n{output[-3000:]}")
     return json.loads(output.rpartition("\nFIGURES ")[2].splitlines()[0])
 
 
-def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n{title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(_short(cell) if isinstance(cell, float) else str(cell) for cell in row) + " |")
@@ -68,7 +70,7 @@ def _print_beside_blender(runs: Figures) -> None:
         _table("1,000 measurements on the building", header, [row])
 
 
-def _print_growth(archive: Any, names: Sequence[str]) -> None:
+def _print_growth(archive: Path, names: Sequence[str]) -> None:
     rows = []
     for name in names:
         wheel, script = wheels.first_available(), _INSIDE / "benchmark_growth.py"

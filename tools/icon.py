@@ -8,8 +8,8 @@ _LIGHT, _ACCENT = (230, 230, 230, 255), (255, 219, 51, 255)
 Triangle = tuple[tuple[int, ...], tuple[int, ...]]
 
 
-def _bar(left: int, bottom: int, right: int, top: int, colour: tuple[int, ...]) -> list[Triangle]:
-    return [((left, bottom, right, bottom, right, top), colour), ((left, bottom, right, top, left, top), colour)]
+def _bar(left: int, bottom: int, right: int, top: int, color: tuple[int, ...]) -> list[Triangle]:
+    return [((left, bottom, right, bottom, right, top), color), ((left, bottom, right, top, left, top), color)]
 
 
 def _marker(x: int) -> list[Triangle]:
@@ -18,12 +18,12 @@ def _marker(x: int) -> list[Triangle]:
 
 
 def icon() -> bytes:
-    """Blender's format: a header, every triangle's corners on a grid of 255, then their colours."""
+    """Blender's format: a header, every triangle's corners on a grid of 255, then their colors."""
     arrows = [((70, 176, 108, 152, 108, 200), _ACCENT), ((186, 176, 148, 200, 148, 152), _ACCENT)]
     triangles = [*_marker(64), *_marker(192), *arrows, *_bar(104, 170, 152, 182, _ACCENT)]
     triangles += [*_bar(58, 126, 70, 212, _ACCENT), *_bar(186, 126, 198, 212, _ACCENT)]
     corners = b"".join(bytes(corners) for corners, _ in triangles)
-    return b"VCO\x00\xff\xff\x00\x00" + corners + b"".join(bytes(colour) * 3 for _, colour in triangles)
+    return b"VCO\x00\xff\xff\x00\x00" + corners + b"".join(bytes(color) * 3 for _, color in triangles)
 
 
 if __name__ == "__main__":

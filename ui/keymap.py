@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import bpy
+from bpy.types import KeyMap, KeyMapItem
 
 from ..operators.measure import VIEW3D_OT_snap_measure
+from ..scene.stubs import Context, current_context, present
 
 KEYMAP = "3D View"
-_added: list[tuple[Any, Any]] = []
+_added: list[tuple[KeyMap, KeyMapItem]] = []
 
 
-def users_items(context: Any) -> tuple[Any, list[Any]]:
+def users_items(context: Context) -> tuple[KeyMap | None, list[KeyMapItem]]:
     """The keymap and the shortcuts as the user has set them."""
-    keymap = context.window_manager.keyconfigs.user.keymaps.get(KEYMAP)
+    keymap = present(context.window_manager.keyconfigs.user).keymaps.get(KEYMAP)
     items = keymap.keymap_items if keymap else ()
     return keymap, [item for item in items if item.idname == VIEW3D_OT_snap_measure.bl_idname]
 
 
 def register() -> None:
-    manager: Any = bpy.context.window_manager
+    manager = current_context().window_manager
     if config := manager.keyconfigs.addon:
         keymap = config.keymaps.new(name=KEYMAP, space_type="VIEW_3D")
         _added.append(

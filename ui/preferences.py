@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 import rna_keymap_ui
 from bpy.props import IntProperty
 
-from ..scene import settings, viewports
+from ..scene.stubs import Context
+from ..store import settings
+from ..viewport import panes
 from . import keymap
 
 
@@ -29,11 +29,11 @@ class SnapMeasurePreferences(bpy.types.AddonPreferences):
         default=settings.DEFAULT_PREFERENCES["label_size"],
         min=8,
         max=32,
-        update=lambda _owner, _context: viewports.redraw(),
+        update=lambda _owner, _context: panes.redraw(),
     )
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         column = layout.column()
         column.use_property_split = True
         column.prop(self, "snap_radius")

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import UILayout, WorkSpaceTool
 
 from ..operators.measure import VIEW3D_OT_snap_measure
 from ..operators.session import TOOL_ID
+from ..scene.stubs import Context
+from ..store.settings import settings_of
 
 _START = {"properties": [("from_toolbar", True)]}
 
@@ -26,8 +28,8 @@ class ObjectModeTool(bpy.types.WorkSpaceTool):
     )
 
     @staticmethod
-    def draw_settings(context: Any, layout: Any, _tool: Any) -> None:
-        layout.prop(context.scene.snap_measure, "kind", text="")
+    def draw_settings(context: Context, layout: UILayout, _tool: WorkSpaceTool) -> None:
+        layout.prop(settings_of(context.scene), "kind", text="")
         if context.region.type == "TOOL_HEADER":
             layout.popover("VIEW3D_PT_snap_measure_snapping")
 

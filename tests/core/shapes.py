@@ -3,9 +3,9 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from core.hit import Body
-from core.mesh import Mesh
-from core.view import View
+from core.geometry.hit import Body
+from core.geometry.mesh import Mesh
+from core.geometry.view import View
 
 randoms = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 

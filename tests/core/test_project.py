@@ -7,17 +7,30 @@ from pathlib import Path
 
 import pytest
 
-from core import keys
+from core.kinds import KINDS
+from core.tool import keys
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ["core", "shaders", "scene", "snap", "draw", "api", "operators", "ui", "__init__"]
-SOURCES = [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).glob("*.py"))]
+LAYERS = ["core", "shaders", "scene", "store", "viewport", "snap", "draw", "api", "operators", "ui", "__init__"]
+CORE_LAYERS = [
+    "errors",
+    "saved",
+    "time_budget",
+    "geometry",
+    "features",
+    "measuring",
+    "kinds",
+    "anchors",
+    "formats",
+    "tool",
+]
+SOURCES = [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
 SHADERS = sorted((ROOT / "shaders").glob("*.glsl"))
 
 
-def imports(path):
+def imports(path, top=ROOT):
     """Each is (the top name, whether it is the extension's own)."""
-    depth = len(path.relative_to(ROOT).parts)
+    depth = len(path.relative_to(top).parts)
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from ((alias.name.split(".")[0], False) for alias in node.names)
@@ -34,8 +47,28 @@ def test_folders_depend_one_way_only():
     assert [(user, used) for user, used in edges if LAYERS.index(used) > LAYERS.index(user)] == []
 
 
+def test_the_folders_of_core_depend_one_way_only():
+    core = ROOT / "core"
+    parts = {path: Path(path.relative_to(core).parts[0]).stem for path in core.rglob("*.py")}
+    edges = {(part, name) for path, part in parts.items() for name, own in imports(path, core) if own}
+    assert ("kinds", "geometry") in edges
+    assert [(user, used) for user, used in edges if CORE_LAYERS.index(used) > CORE_LAYERS.index(user)] == []
+
+
+def test_only_the_kinds_know_their_names():
+    names = set(KINDS) - {"ANGLE", "AREA", "AUTO"}  # These also name quantities and a precision.
+    for path in (path for path in SOURCES if path.parent.name != "kinds"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        assert not names & {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}, path
+
+
+def test_no_product_logic_reads_the_counters():
+    uses = [use for path in SOURCES for use in re.findall(r"counters\[.*", path.read_text(encoding="utf-8"))]
+    assert uses and all(re.match(r'counters\["[\w ]+"\] \+= ', use) for use in uses)
+
+
 def test_core_imports_nothing_of_blender():
-    used = {name for path in (ROOT / "core").glob("*.py") for name, _ in imports(path)}
+    used = {name for path in (ROOT / "core").rglob("*.py") for name, _ in imports(path)}
     assert "numpy" in used and not used & {"bpy", "gpu", "mathutils", "bmesh", "blf", "bpy_extras"}
 
 

@@ -35,9 +35,9 @@ def changed(before, after, at, reach):
     return np.argwhere(np.abs(after[window].astype(int) - before[window]).max(2) > 40)[:, ::-1] - reach
 
 
-def has_colour(pixels, colour, at=None, reach=0):
+def has_color(pixels, color, at=None, reach=0):
     part = pixels if at is None else pixels[at[1] - reach : at[1] + reach + 1, at[0] - reach : at[0] + reach + 1]
-    return (np.abs(part / 255 - colour[:3]).max(2) < 0.13).sum()
+    return (np.abs(part / 255 - color[:3]).max(2) < 0.13).sum()
 
 
 def plain_viewport(user):

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Any
 
 import bpy
 from mathutils import Matrix
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
+from core.geometry.view import View
+from scene.stubs import untyped
 from tools.inside import setup, timing
 
 
 def _measure(name: str, times: int) -> None:
-    space: Any = next(area for area in bpy.data.screens["Layout"].areas if area.type == "VIEW_3D").spaces.active
+    space = untyped(next(area for area in bpy.data.screens["Layout"].areas if area.type == "VIEW_3D").spaces.active)
     turn, distance = space.region_3d.view_rotation.inverted(), space.region_3d.view_distance
     view_matrix = Matrix.Translation((0, 0, -distance)) @ turn.to_matrix().to_4x4()
     projection = [(50 / 36, 0, 0, 0), (0, 50 / 36 * 1574 / 952, 0, 0), (0, 0, -1.00002, -0.02), (0, 0, -1, 0)]
 
-    def view() -> Any:
+    def view() -> View:
         return setup.module("api").View(view_matrix, projection, 1574, 952)
 
     timing.compile_shaders(view())

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Object
+
+from core.geometry.vectors import Array
+from scene.stubs import untyped
 
 _LOW, _HIGH = (-5, -5, -1), (5, 5, 1)
 
 
-def _add(name: str, positions: Any, quads: Any = None) -> Any:
-    mesh: Any = bpy.data.meshes.new(name)
+def _add(name: str, positions: Array, quads: Array | None = None) -> Object:
+    mesh = untyped(bpy.data.meshes.new(name))
     mesh.vertices.add(len(positions))
     mesh.attributes["position"].data.foreach_set("vector", np.asarray(positions, np.float32).ravel())
     if quads is not None:
@@ -25,19 +27,19 @@ def _add(name: str, positions: Any, quads: Any = None) -> Any:
     return added
 
 
-def _height(x: Any, y: Any) -> Any:
+def _height(x: Array, y: Array) -> Array:
     return 0.4 * np.sin(2 * x) * np.cos(1.5 * y) + 0.02 * np.sin(40 * x + 31 * y)
 
 
-def _through_node(owner: Any, kind: str) -> tuple[Any, Any]:
+def _through_node(owner: Object, kind: str) -> tuple[bpy.types.NodeTree, bpy.types.Node]:
     """Send an object's geometry through one node. Returns the tree and that node."""
-    tree: Any = bpy.data.node_groups.new(owner.name, "GeometryNodeTree")
+    tree = untyped(bpy.data.node_groups.new(owner.name, "GeometryNodeTree"))
     tree.interface.new_socket("Geometry", in_out="INPUT", socket_type="NodeSocketGeometry")
     tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     node = tree.nodes.new(kind)
     tree.links.new(tree.nodes.new("NodeGroupInput").outputs[0], node.inputs[0])
     tree.links.new(node.outputs[0], tree.nodes.new("NodeGroupOutput").inputs[0])
-    owner.modifiers.new("Nodes", "NODES").node_group = tree
+    untyped(owner.modifiers.new("Nodes", "NODES")).node_group = tree
     return tree, node
 
 
@@ -55,14 +57,16 @@ def building(objects: int = 10_000) -> None:
     corners = np.mgrid[-1:2:2, -1:2:2, -1:2:2].reshape(3, -1).T
     quads = np.array([int(digit) for digit in "013246750451237602641573"]).reshape(6, 4)
     for number in range(objects):
-        _add(f"part{number}", corners * random.uniform(0.02, 0.12, 3), quads).location = random.uniform(_LOW, _HIGH)
+        _add(f"part{number}", corners * random.uniform(0.02, 0.12, 3), quads).location = random.uniform(
+            _LOW, _HIGH
+        ).tolist()
 
 
 def forest(instances: int = 100_000) -> None:
     """Geometry Nodes instances of a sphere of 80 triangles."""
     seeds = _add("forest", np.random.default_rng(2).uniform(_LOW, _HIGH, (instances, 3)))
     tree, place = _through_node(seeds, "GeometryNodeInstanceOnPoints")
-    sphere = tree.nodes.new("GeometryNodeMeshIcoSphere")
+    sphere = untyped(tree.nodes.new("GeometryNodeMeshIcoSphere"))
     sphere.inputs["Radius"].default_value, sphere.inputs["Subdivisions"].default_value = 0.03, 2
     tree.links.new(sphere.outputs["Mesh"], place.inputs["Instance"])
 

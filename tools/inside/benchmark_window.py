@@ -6,15 +6,18 @@ import sys
 import time
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
 
 import bpy
 import gpu
 import numpy as np
+from bpy.types import Event
 from mathutils import Quaternion
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
+from core.geometry.view import View
+from core.saved import Json
+from scene.stubs import Context, Operator, untyped
 from tools.inside import setup, timing
 from tools.inside.setup import module
 from tools.inside.user import Steps, User, play
@@ -23,16 +26,16 @@ _FRAMES = 9
 _stamps: list[float] = []
 
 
-class WM_OT_stamp(bpy.types.Operator):
+class WM_OT_stamp(Operator):
     """Sits on top of the handlers, so it sees a move just before them, and the key behind it just after"""
 
     bl_idname, bl_label = "wm.stamp", "Stamp"
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: Context, event: Event) -> set[str]:
         if event.type in ("MOUSEMOVE", "F19"):
             _stamps.append(time.perf_counter())
         return {"FINISHED", "PASS_THROUGH"} if event.type == "ESC" else {"PASS_THROUGH"}
@@ -43,9 +46,9 @@ def _window_path(user: User) -> list[tuple[int, int]]:
     return [(region.x + x, region.y + y) for x, y in timing.path(region.width, region.height)]
 
 
-def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
+def _blenders_snaps(user: User) -> Generator[object, None, dict[str, float]]:
     """The Measure tool snaps while it draws. Moving an empty uses the same engine inside the event."""
-    scene: Any = bpy.context.scene
+    scene = untyped(bpy.context.scene)
     # Every fifth pixel: it keeps nothing between moves but its trees, and each move redraws the scene.
     probe, pixels = bpy.data.objects.new("probe", None), _window_path(user)[::5]
     scene.collection.objects.link(probe)
@@ -63,7 +66,7 @@ def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
         user.send("F19", "PRESS")
         yield
         milliseconds.append((_stamps[-1] - _stamps[0]) * 1e3)
-        snapped.append(abs(user.region.data.view_matrix[2].xyz @ probe.location) > 1e-3)  # It left the view plane.
+        snapped.append(abs(user.region_view.view_matrix[2].xyz @ probe.location) > 1e-3)  # It left the view plane.
     yield from user.key("ESC")
     bpy.data.objects.remove(probe)
     scene.tool_settings.use_snap = False
@@ -71,7 +74,7 @@ def _blenders_snaps(user: User) -> Generator[Any, None, dict[str, float]]:
     return {**timing.summary(milliseconds), "snapped": float(np.mean(snapped))}
 
 
-def _move_to_frame(user: User, **modifiers: bool) -> Generator[Any, None, float]:
+def _move_to_frame(user: User, **modifiers: bool) -> Generator[object, None, float]:
     """An event is handled in the main loop's next turn, whose frame is finished when the turn after begins."""
     milliseconds = []
     for pixel in _window_path(user)[10 : 10 + 2 * _FRAMES]:
@@ -81,7 +84,7 @@ def _move_to_frame(user: User, **modifiers: bool) -> Generator[Any, None, float]
     return float(np.median(milliseconds))
 
 
-def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
+def _tools(user: User) -> Generator[object, None, dict[str, float]]:
     first = _window_path(user)[0]
     figures = {}
     yield from user.start()
@@ -95,9 +98,9 @@ def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
     user.send("LEFTMOUSE", "PRESS")
     yield from user.move((first[0] + 20, first[1]))
     user.send("LEFT_CTRL", "PRESS", ctrl=True)
-    redraws = module("scene.work").work["scene redraws"]
+    redraws = module("scene.counters").counters["scene redraws"]
     figures["blender"] = yield from _move_to_frame(user, ctrl=True)
-    if module("scene.work").work["scene redraws"] - redraws < 2 * _FRAMES:
+    if module("scene.counters").counters["scene redraws"] - redraws < 2 * _FRAMES:
         raise RuntimeError("Blender's Measure tool did not follow the pointer")
     yield from user.key("ESC")
     with user.inside():
@@ -105,9 +108,9 @@ def _tools(user: User) -> Generator[Any, None, dict[str, float]]:
     return figures
 
 
-def _frame(user: User) -> Generator[Any, None, float]:
+def _frame(user: User) -> Generator[object, None, float]:
     """While the view turns."""
-    milliseconds, view = [], user.region.data
+    milliseconds, view = [], user.region_view
     for number in range(_FRAMES + 2):
         start = time.perf_counter()
         view.view_rotation = Quaternion((0, 0, 1), 0.002 * (-1) ** number) @ view.view_rotation
@@ -116,8 +119,8 @@ def _frame(user: User) -> Generator[Any, None, float]:
     return float(np.median(milliseconds[2:]))
 
 
-def _overlays(user: User) -> Generator[Any, None, dict[str, float]]:
-    own = user.window.scene.snap_measure
+def _overlays(user: User) -> Generator[object, None, dict[str, float]]:
+    own = user.settings
     figures = {"plain": (yield from _frame(user))}
     user.space.overlay.show_wireframes = True
     figures["blender"] = yield from _frame(user)
@@ -127,11 +130,11 @@ def _overlays(user: User) -> Generator[Any, None, dict[str, float]]:
     return figures
 
 
-def _many_measurements(user: User) -> Generator[Any, None, dict[str, float]]:
-    api, work = module("api"), module("scene.work").work
+def _many_measurements(user: User) -> Generator[object, None, dict[str, float]]:
+    api, counters = module("api"), module("scene.counters").counters
     view, random, figures = api.View.from_region(user.region), np.random.default_rng(4), {}
     figures["plain"] = yield from _frame(user)
-    while len(user.window.scene.snap_measure.measurements) < 1000:
+    while len(user.settings.measurements) < 1000:
         ends = [
             api.snap(view, random.normal((view.width / 2, view.height / 2), (150, 70)), kinds={"VERTEX"})
             for _ in range(2)
@@ -140,12 +143,14 @@ def _many_measurements(user: User) -> Generator[Any, None, dict[str, float]]:
             api.add_measurement("DISTANCE", ends)
             moved = bpy.data.objects[ends[0].object_name]
     yield from user.wait()
-    before = work.copy()
+    before = counters.copy()
     figures["frame"] = yield from _frame(user)
-    figures["batches"] = (work["batches"] - before["batches"]) / (work["scene redraws"] - before["scene redraws"])
+    figures["batches"] = (counters["batches"] - before["batches"]) / (
+        counters["scene redraws"] - before["scene redraws"]
+    )
     moved.location.z += 0.1  # pyright: ignore[reportPossiblyUnboundVariable]
     figures["edit"] = timing.timed(api.measurements)
-    figures["recomputed"] = work["recomputes"] - before["recomputes"]
+    figures["recomputed"] = counters["recomputes"] - before["recomputes"]
     return figures
 
 
@@ -156,10 +161,10 @@ def _steps() -> Steps:
     setup.install(archive)
     bpy.utils.register_class(WM_OT_stamp)
 
-    def view() -> Any:
+    def view() -> View:
         return module("api").View.from_region(user.region)
 
-    figures: dict[str, Any] = {"compile": timing.compile_shaders(view())}
+    figures: Json = {"compile": timing.compile_shaders(view())}
     figures["setting"] = (
         f"Blender {bpy.app.version_string}, {gpu.platform.renderer_get()}, {view().width}×{view().height}"
     )

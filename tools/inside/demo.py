@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Any
 
 import bpy
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
+from scene.stubs import untyped
 from tools.inside import setup, showroom
 from tools.inside.user import Steps, User
 
@@ -19,7 +19,7 @@ _ARCHIVE = Path(setup.arguments()[0])
 def _print_results() -> None:
     hits = showroom.measure()
     picture = _ARCHIVE.with_name("demo.png")
-    export: Any = bpy.ops.view3d.snap_measure_export_image  # pyright: ignore[reportAttributeAccessIssue]
+    export = untyped(bpy.ops.view3d).snap_measure_export_image
     export(filepath=str(picture), width=1600, height=1000)
     print("RESULTS\n\nSnaps:")
     for hit in hits:

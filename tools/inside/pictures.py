@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import sys
 from pathlib import Path
-from typing import Any
 
 import bpy
 from mathutils import Vector
@@ -13,7 +12,7 @@ from mathutils import Vector
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from tools.inside import benchmark_scenes, setup, showroom
-from tools.inside.user import Steps, User, play
+from tools.inside.user import Place, Steps, User, play
 
 
 def _shoot(user: User, name: str) -> Steps:
@@ -21,18 +20,18 @@ def _shoot(user: User, name: str) -> Steps:
     yield from user.wait(3)
     area = user.area
     pixels = user.screenshot()[area.y : area.y + area.height, area.x : area.x + area.width]
-    (user.folder / f"{name}.png").write_bytes(setup.module("core.png").encode(pixels[::-1]))
+    (user.folder / f"{name}.png").write_bytes(setup.module("core.formats.png").encode(pixels[::-1]))
 
 
-def _measure(user: User, kind: str, *points: Any) -> Steps:
-    user.window.scene.snap_measure.kind = kind
+def _measure(user: User, kind: str, *points: Place) -> Steps:
+    user.settings.kind = kind
     for point in points:
         yield from user.click(user.pixel(point))
 
 
 def _clear(user: User) -> None:
     bpy.data.batch_remove(list(bpy.data.objects))
-    user.window.scene.snap_measure.measurements.clear()
+    user.settings.measurements.clear()
 
 
 def _overview(user: User) -> Steps:
@@ -47,7 +46,7 @@ def _overview(user: User) -> Steps:
 
 
 def _room(user: User) -> Steps:
-    own = user.window.scene.snap_measure
+    own = user.settings
     _clear(user)
     showroom.closed_room()
     own.show_section, own.section_offset = True, 1.6
@@ -60,7 +59,7 @@ def _room(user: User) -> Steps:
 
 def _part(user: User) -> Steps:
     """Through an STL file, which leaves nothing but triangles."""
-    own, path = user.window.scene.snap_measure, str(user.folder / "flange.stl")
+    own, path = user.settings, str(user.folder / "flange.stl")
     _clear(user)
     showroom.flange().select_set(True)
     with user.inside():
@@ -86,7 +85,7 @@ def _part(user: User) -> Steps:
 
 
 def _scan(user: User) -> Steps:
-    own = user.window.scene.snap_measure
+    own = user.settings
     _clear(user)
     benchmark_scenes.scan(500_000)
     bpy.data.objects["scan"].data.shade_smooth()  # pyright: ignore
@@ -101,7 +100,7 @@ def _scan(user: User) -> Steps:
 
 
 def _aids(user: User) -> Steps:
-    own = user.window.scene.snap_measure
+    own = user.settings
     _clear(user)
     showroom.build()
     bpy.data.objects["Flange"].select_set(True)

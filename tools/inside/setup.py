@@ -5,10 +5,14 @@ from __future__ import annotations
 import importlib
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import TypeVar
 
 import bpy
 import gpu
+from bpy.types import Depsgraph
+
+from scene.stubs import untyped
 
 PACKAGE = "bl_ext.user_default.snap_measure"
 T = TypeVar("T")
@@ -21,13 +25,13 @@ def arguments() -> list[str]:
 
 def install(archive: str) -> None:
     """As Preferences does. BLENDER_USER_RESOURCES keeps it out of the user's own profile."""
-    extensions: Any = bpy.ops.extensions  # pyright: ignore[reportAttributeAccessIssue]
+    extensions = untyped(bpy.ops.extensions)
     extensions.package_install_files(filepath=str(archive), repo="user_default", enable_on_install=True)
     if not hasattr(bpy.types.Scene, "snap_measure"):
         raise RuntimeError("The extension did not install")
 
 
-def module(name: str) -> Any:
+def module(name: str) -> ModuleType:
     return importlib.import_module(f"{PACKAGE}.{name}")
 
 
@@ -45,14 +49,14 @@ def with_gpu(action: Callable[[], T]) -> T:
         bl_idname = bl_label = "GPU_LENDER"
         bl_use_gpu_context = True
 
-        def render(self, depsgraph: Any) -> None:
+        def render(self, depsgraph: Depsgraph | None) -> None:
             try:
                 results.append(action())
             except BaseException as error:
                 errors.append(error)
 
     bpy.utils.register_class(Lender)
-    stage: Any = bpy.data.scenes.new("GPU")
+    stage = untyped(bpy.data.scenes.new("GPU"))
     lens = bpy.data.cameras.new("GPU")
     stage.camera = camera = bpy.data.objects.new("GPU", lens)
     stage.render.engine, stage.render.resolution_x, stage.render.resolution_y = Lender.bl_idname, 4, 4

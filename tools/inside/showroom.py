@@ -4,41 +4,48 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import bmesh
 import bpy
+import numpy as np
+from bmesh.types import BMesh
+from bpy.types import Object, SpaceView3D
 from mathutils import Euler, Matrix, Vector
+
+from core.geometry.hit import Hit
+from core.saved import Json
+from scene.stubs import present, untyped
+from tools.inside.user import Place
 
 from .setup import module
 
 FLANGE = Vector((0.9, -0.5, 0.7))  # The middle of its underside.
 BOLT_CIRCLE = 0.38
-VIEW: dict[str, Any] = {"at": (0.45, 0.3, 0.95), "distance": 9.6, "tilt": 69, "turn": 33}
+VIEW: Json = {"at": (0.45, 0.3, 0.95), "distance": 9.6, "tilt": 69, "turn": 33}
 
 
-def _add(name: str, shape: Any, colour: Sequence[float]) -> Any:
+def _add(name: str, shape: BMesh, color: Sequence[float]) -> Object:
     mesh = bpy.data.meshes.new(name)
-    bmesh.ops.recalc_face_normals(shape, faces=shape.faces)
+    bmesh.ops.recalc_face_normals(shape, faces=list(shape.faces))
     shape.to_mesh(mesh)
     shape.free()
-    material: Any = bpy.data.materials.new(name)
-    material.diffuse_color, material.roughness = (*colour, 1), 0.7
+    material = untyped(bpy.data.materials.new(name))
+    material.diffuse_color, material.roughness = (*color, 1), 0.7
     mesh.materials.append(material)
     added = bpy.data.objects.new(name, mesh)
     bpy.context.scene.collection.objects.link(added)  # pyright: ignore[reportOptionalMemberAccess]
     return added
 
 
-def _boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> Any:
+def _boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> BMesh:
     shape = bmesh.new()
     for low, high in corners:
-        centre, size = (Vector(low) + Vector(high)) / 2, Vector(high) - Vector(low)
-        bmesh.ops.create_cube(shape, size=1, matrix=Matrix.LocRotScale(centre[:], None, size[:]))
+        center, size = (Vector(low) + Vector(high)) / 2, Vector(high) - Vector(low)
+        bmesh.ops.create_cube(shape, size=1, matrix=Matrix.LocRotScale(center[:], None, size[:]))
     return shape
 
 
-def _rods(*rods: tuple[float, float, float, float, float]) -> Any:
+def _rods(*rods: tuple[float, float, float, float, float]) -> BMesh:
     """Each: x, y, radius, bottom, top."""
     shape = bmesh.new()
     for x, y, radius, bottom, top in rods:
@@ -49,23 +56,23 @@ def _rods(*rods: tuple[float, float, float, float, float]) -> Any:
     return shape
 
 
-def _combine(target: Any, operation: str, shape: Any) -> None:
+def _combine(target: Object, operation: str, shape: BMesh) -> None:
     tool = _add("Tool", shape, (0, 0, 0))
-    modifier = target.modifiers.new("Boolean", "BOOLEAN")
+    modifier = untyped(target.modifiers.new("Boolean", "BOOLEAN"))
     modifier.object, modifier.operation = tool, operation
-    result, name = target.evaluated_get(bpy.context.evaluated_depsgraph_get()), target.data.name
+    result, name = target.evaluated_get(bpy.context.evaluated_depsgraph_get()), present(target.data).name
     old, target.data = target.data, bpy.data.meshes.new_from_object(result)
     target.modifiers.clear()
-    bpy.data.batch_remove([old, tool.data.materials[0], tool.data, tool])
+    bpy.data.batch_remove([present(old), present(tool.active_material), present(tool.data), tool])
     target.data.name = name
 
 
-def _openings() -> Any:
+def _openings() -> BMesh:
     """A window and a door."""
     return _boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, 0), (-2.1, -0.4, 2.05)))
 
 
-def flange() -> Any:
+def flange() -> Object:
     part = _add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
     _combine(part, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
     bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
@@ -92,20 +99,20 @@ def build() -> None:
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     turn = Euler((math.radians(VIEW["tilt"]), 0, math.radians(VIEW["turn"]))).to_matrix().to_4x4()
     camera.matrix_world = Matrix.Translation(VIEW["at"]) @ turn @ Matrix.Translation((0, 0, 13.5))
-    scene: Any = bpy.context.scene
+    scene = untyped(bpy.context.scene)
     scene.collection.objects.link(camera)
     scene.camera = camera
     camera.hide_set(True)
 
 
-def measure() -> list[Any]:
+def measure() -> list[Hit]:
     """Snap through the scene's camera, a little beside each place, and store what an architect would ask."""
-    api, view = module("api"), module("scene.viewports").scene_camera(bpy.context, 3200, 2000)
-    scene: Any = bpy.context.scene
+    api, view = module("api"), module("viewport.panes").scene_camera(bpy.context, 3200, 2000)
+    scene = untyped(bpy.context.scene)
     hits = []
 
-    def add(name: str, kind: str, snap_kind: str, *places: Any, offset: Sequence[float] = (0, 0, 0)) -> None:
-        found = [api.snap(view, view.project(list(place))[:2] + 1.5, kinds={snap_kind}) for place in places]
+    def add(name: str, kind: str, snap_kind: str, *places: Place, offset: Sequence[float] = (0, 0, 0)) -> None:
+        found = [api.snap(view, view.project(np.array(place))[:2] + 1.5, kinds={snap_kind}) for place in places]
         api.add_measurement(kind, found).name = name
         scene.snap_measure.measurements[name].offset = offset
         hits.extend(found)
@@ -119,7 +126,7 @@ def measure() -> list[Any]:
     return hits
 
 
-def dress(space: Any) -> None:
+def dress(space: SpaceView3D) -> None:
     space.shading.show_cavity, space.shading.cavity_type = True, "BOTH"
     overlay = space.overlay
     overlay.show_cursor = overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = False

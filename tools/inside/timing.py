@@ -7,10 +7,12 @@ import math
 import time
 import tracemalloc
 from collections.abc import Callable, Generator
-from typing import Any
 
 import bpy
 import numpy as np
+
+from core.geometry.view import View
+from core.saved import Json
 
 from . import benchmark_scenes
 from .setup import module
@@ -35,13 +37,13 @@ def summary(milliseconds: list[float]) -> dict[str, float]:
     }
 
 
-def timed(action: Callable[[], Any]) -> float:
+def timed(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return (time.perf_counter() - start) * 1e3
 
 
-def compile_shaders(view: Any) -> float:
+def compile_shaders(view: View) -> float:
     """The very first snap, on the default cube."""
     return timed(lambda: module("api").snap(view, (view.width / 2, view.height / 2)))
 
@@ -54,7 +56,7 @@ def build(name: str, times: int = 1) -> None:
     module("scene.inventories").release()
 
 
-def our_snaps(view_now: Callable[[], Any]) -> Generator[None, None, dict[str, float]]:
+def our_snaps(view_now: Callable[[], View]) -> Generator[None, None, dict[str, float]]:
     """Yields between snaps. Making the view is timed too, as the tool does it on every move."""
     api, view, hits, milliseconds = module("api"), view_now(), [], []
     pixels = path(view.width, view.height)
@@ -65,11 +67,11 @@ def our_snaps(view_now: Callable[[], Any]) -> Generator[None, None, dict[str, fl
     tracemalloc.start()
     for pixel in pixels:
         api.snap(view, pixel)
-    held = tracemalloc.get_traced_memory()[0] + module("snap.pages").gpu_bytes()
+    held = tracemalloc.get_traced_memory()[0] + module("snap.gpu_meshes").gpu_bytes()
     tracemalloc.stop()
     module("scene.inventories").release()
     return {**summary(milliseconds), "snapped": float(np.mean(hits)), "bytes": held}
 
 
-def report(figures: dict[str, Any]) -> None:
+def report(figures: Json) -> None:
     print(f"\nFIGURES {json.dumps(figures)}", flush=True)

@@ -7,19 +7,28 @@ import struct
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
 import gpu
 import numpy as np
+from bpy.types import Area, Region, RegionView3D, SpaceView3D, Window
 from bpy_extras import view3d_utils
 from mathutils import Euler, Vector
 
+from core.geometry.vectors import Array
+from scene.stubs import untyped
+
 from .setup import module
 
-Steps = Iterator[Any]
+if TYPE_CHECKING:
+    from store.settings import SnapMeasureSettings
+
+Place = Sequence[float] | Vector
+Steps = Iterator[object]
 
 
 def play(steps: Steps) -> None:
@@ -51,29 +60,37 @@ class User:
         self.at = (400, 400)
 
     @property
-    def window(self) -> Any:
+    def window(self) -> Window:
         return bpy.context.window_manager.windows[self.window_number]  # pyright: ignore[reportOptionalMemberAccess]
 
     @property
-    def area(self) -> Any:
+    def area(self) -> Area:
         viewports = [area for area in self.window.screen.areas if area.type == "VIEW_3D"]
         return max(viewports, key=lambda area: area.width * area.height)
 
     @property
-    def space(self) -> Any:
-        return self.area.spaces.active
+    def space(self) -> SpaceView3D:
+        return untyped(self.area.spaces.active)
 
-    def regions(self, kind: str = "WINDOW") -> list[Any]:
+    def regions(self, kind: str = "WINDOW") -> list[Region]:
         return [region for region in self.area.regions if region.type == kind]
 
     @property
-    def region(self) -> Any:
+    def region(self) -> Region:
         return self.regions()[-1]
 
-    def inside(self) -> Any:
+    @property
+    def region_view(self) -> RegionView3D:
+        return untyped(self.region.data)
+
+    @property
+    def settings(self) -> SnapMeasureSettings:
+        return untyped(self.window.scene).snap_measure
+
+    def inside(self) -> AbstractContextManager[object]:
         return bpy.context.temp_override(window=self.window, area=self.area, region=self.region)
 
-    def pixel(self, point: Any, dx: int = 0, dy: int = 0, region: Any = None) -> tuple[int, int]:
+    def pixel(self, point: Place, dx: int = 0, dy: int = 0, region: Region | None = None) -> tuple[int, int]:
         region = region or self.region
         x, y = view3d_utils.location_3d_to_region_2d(region, region.data, Vector(point))  # pyright: ignore
         return round(region.x + x) + dx, round(region.y + y) + dy
@@ -81,14 +98,14 @@ class User:
     def wait(self, turns: int = 2) -> Steps:
         yield from range(turns)
 
-    def look(self, at: Any, distance: float, tilt: float = 63, turn: float = 46, ortho: bool = False) -> Steps:
-        view = self.region.data
+    def look(self, at: Place, distance: float, tilt: float = 63, turn: float = 46, ortho: bool = False) -> Steps:
+        view = self.region_view
         view.view_location, view.view_distance, view.view_perspective = at, distance, "ORTHO" if ortho else "PERSP"
         view.view_rotation = Euler(np.radians([tilt, 0, turn]).tolist()).to_quaternion()
         yield from self.wait()
 
     def send(self, kind: str, value: str, **modifiers: bool) -> None:
-        self.window.event_simulate(kind, value, x=self.at[0], y=self.at[1], **modifiers)
+        untyped(self.window).event_simulate(kind, value, x=self.at[0], y=self.at[1], **modifiers)
 
     def move(self, to: tuple[int, int], **modifiers: bool) -> Steps:
         self.at = (int(to[0]), int(to[1]))
@@ -121,19 +138,19 @@ class User:
     def open_sidebar(self) -> Steps:
         self.space.show_region_ui = True
         yield from self.wait(3)
-        self.regions("UI")[0].active_panel_category = "Measure"
+        untyped(self.regions("UI")[0]).active_panel_category = "Measure"
         self.regions("UI")[0].tag_redraw()
         yield from self.wait()
 
-    def screenshot(self, name: str = "") -> Any:
+    def screenshot(self, name: str = "") -> Array:
         """(height, width, 3) bytes of the window, the bottom row first; saved as a PNG if named."""
         virtual = self.folder / "Xvfb_screen0"
         pixels = self._virtual_screen(virtual) if virtual.exists() else self._own_screenshot()
         if name:
-            (self.folder / f"{name}.png").write_bytes(module("core.png").encode(pixels[::-1]))
+            (self.folder / f"{name}.png").write_bytes(module("core.formats.png").encode(pixels[::-1]))
         return pixels
 
-    def _virtual_screen(self, path: Path) -> Any:
+    def _virtual_screen(self, path: Path) -> Array:
         """Blender's own screenshot is black under Xvfb, whose screen is a file in XWD format."""
         # Vulkan presents a frame some time after Blender has moved on.
         gpu.types.GPUTexture((1, 1), format="RGBA8").read()  # pyright: ignore[reportCallIssue]
@@ -148,11 +165,11 @@ class User:
         screen = screen.reshape(height, -1, 4)[::-1, :, 2::-1]
         return screen[window.y : window.y + window.height, window.x : window.x + window.width].copy()
 
-    def _own_screenshot(self) -> Any:
+    def _own_screenshot(self) -> Array:
         path = str(self.folder / "screen.png")
         with self.inside():
             bpy.ops.screen.screenshot(filepath=path)
-        image: Any = bpy.data.images.load(path)
+        image = untyped(bpy.data.images.load(path))
         pixels = np.array(image.pixels).reshape(image.size[1], image.size[0], 4)
         bpy.data.images.remove(image)
         return np.round(pixels[..., :3] * 255).astype(np.uint8)

@@ -3,14 +3,14 @@
 import bpy
 import building
 import numpy as np
-from building import settings, work
+from building import counters, settings
 from looking import (
     LEFT_TOP,
     NEAR_TOP,
     changed,
     clicks,
     close,
-    has_colour,
+    has_color,
     held,
     nothing_is_left,
     plain_viewport,
@@ -40,14 +40,14 @@ def dots_wire_and_grid_come_and_go_without_the_tool(user):
     yield from user.wait(3)
     pixels = user.screenshot("overlays")
     for corner in building.CORNERS:
-        assert (has_colour(pixels, GREEN, user.pixel(corner), 4) > 15) == (corner != (-1, 1, -1))
+        assert (has_color(pixels, GREEN, user.pixel(corner), 4) > 15) == (corner != (-1, 1, -1))
     assert pixels[user.pixel((1, 0, 1))[1] + np.arange(-2, 3), user.pixel((1, 0, 1))[0], 1].max() > 200
     assert (_viewport(user)[:60, :200] != before[:60, :200]).any(2).mean() > 0.05
     settings().show_dots, settings().show_wire, settings().grid_style = False, False, "NONE"
-    counts = work().copy()
+    counts = counters().copy()
     yield from user.wait(3)
     assert np.array_equal(_viewport(user), before)
-    assert set(work() - counts) == {"scene redraws"} and not module("snap.pages").gpu_bytes()
+    assert set(counters() - counts) == {"scene redraws"} and not module("snap.gpu_meshes").gpu_bytes()
 
 
 def the_outline_surrounds_the_object_under_the_pointer(user):
@@ -56,13 +56,13 @@ def the_outline_surrounds_the_object_under_the_pointer(user):
     light, silhouette = (0.92, 0.92, 0.92), ((-1, -1, 0), (0, 1, 1), (0, -1, -1))
     for with_the_tool in (False, True):
         yield from user.start() if with_the_tool else user.move(user.pixel((1, 0, 3)))
-        assert not has_colour(user.screenshot(), light, user.pixel(silhouette[0]), 4)
-        redraws = work()["scene redraws"]
+        assert not has_color(user.screenshot(), light, user.pixel(silhouette[0]), 4)
+        redraws = counters()["scene redraws"]
         yield from user.move(user.pixel((1, 0, 0)))
         yield from user.wait()
         pixels = user.screenshot("outline")
-        assert all(has_colour(pixels, light, user.pixel(point), 4) for point in silhouette)
-        assert not has_colour(pixels, light, user.pixel((0, -1, 1)), 4) and work()["scene redraws"] == redraws
+        assert all(has_color(pixels, light, user.pixel(point), 4) for point in silhouette)
+        assert not has_color(pixels, light, user.pixel((0, -1, 1)), 4) and counters()["scene redraws"] == redraws
 
 
 def the_loupe_magnifies(user):
@@ -74,12 +74,12 @@ def the_loupe_magnifies(user):
     yield from user.key("L")
     yield from user.wait()
     after, radius = user.screenshot("loupe"), 5 * round(20 * bpy.context.preferences.system.ui_scale)
-    centre = np.add(user.at, (-radius - 12, radius + 12))
-    close(np.hypot(*changed(before, after, centre, radius + 8).T).max(), radius + 1, 2.5)
+    center = np.add(user.at, (-radius - 12, radius + 12))
+    close(np.hypot(*changed(before, after, center, radius + 8).T).max(), radius + 1, 2.5)
     view = module("api").View.from_region(user.region)
     offset = building.pixel(view, NEAR_TOP) + np.array([user.region.x, user.region.y]) - user.at
     orange = bpy.context.preferences.themes[0].view_3d.object_active
-    assert has_colour(after, orange, (centre + 5 * offset).astype(int), 1)
+    assert has_color(after, orange, (center + 5 * offset).astype(int), 1)
 
 
 def the_ghost_restores_the_view_exactly(user):
@@ -120,7 +120,7 @@ def a_section_on_a_picked_face(user):
     close(values(), [0.08**0.5])
     yield from user.key("ESC")
     pixels = user.screenshot("section")
-    assert all(has_colour(pixels, GREEN, user.pixel(point), 2) for point in ((-1, -0.5, 0), (0, -0.5, -0.8)))
+    assert all(has_color(pixels, GREEN, user.pixel(point), 2) for point in ((-1, -0.5, 0), (0, -0.5, -0.8)))
     (x, y), (far_x, _) = user.pixel((-0.95, -1, 0.6)), user.pixel(LEFT_TOP, -60)
     close(pixels[y, x], pixels[y, far_x], 2)
     settings().show_section = settings().show_measurements = False
@@ -148,7 +148,7 @@ def export_image_shows_the_viewport(user):
     line, side = (
         2 * np.subtract(user.pixel(point), (user.region.x, user.region.y)) for point in ((1, -0.7, 1), (0, -1, 0.5))
     )
-    assert has_colour(pixels, GREEN, line, 3) and pixels[side[1], side[0], 0] > 2 * pixels[side[1], side[0], 1]
+    assert has_color(pixels, GREEN, line, 3) and pixels[side[1], side[0], 0] > 2 * pixels[side[1], side[0], 1]
     yield
 
 
@@ -164,7 +164,7 @@ def ghost_and_section_follow_other_viewports_and_leave_them_as_they_were(user):
     own.show_ghost = own.show_section = False
     user.window.workspace = bpy.data.workspaces["Layout"]
     yield from user.wait(5)
-    spaces = list(module("scene.viewports").all_spaces())
+    spaces = list(module("scene.spaces").all_spaces())
     assert not any(space.local_view or space.region_3d.use_clip_planes for space in spaces)
     own.show_ghost = True
     with user.inside():

@@ -5,7 +5,7 @@ import math
 import bpy
 import building
 import numpy as np
-from building import settings, work
+from building import counters, settings
 from looking import (
     LEFT_TOP,
     NEAR_TOP,
@@ -15,7 +15,7 @@ from looking import (
     clicks,
     close,
     gestures,
-    has_colour,
+    has_color,
     held,
     nothing_is_left,
     plain_viewport,
@@ -37,8 +37,8 @@ def the_cubes_diagonal(user):
     assert (measurement.value, measurement.text) == (math.sqrt(12), "3.4641 m")
     yield from user.key("ESC")
     yield from nothing_is_left(user)
-    assert has_colour(user.screenshot("diagonal"), YELLOW, user.pixel((0, 0, 0)), 40) > 30
-    assert bpy.data.objects["Cube"].select_get() and not module("snap.pages").gpu_bytes()
+    assert has_color(user.screenshot("diagonal"), YELLOW, user.pixel((0, 0, 0)), 40) > 30
+    assert bpy.data.objects["Cube"].select_get() and not module("snap.gpu_meshes").gpu_bytes()
 
 
 def moving_the_pointer_never_redraws_the_scene(user):
@@ -46,17 +46,17 @@ def moving_the_pointer_never_redraws_the_scene(user):
     yield from user.start()
     yield from clicks(user, LEFT_TOP)
     yield from user.wait()
-    redraws, shapes = work()["scene redraws"], set()
+    redraws, shapes = counters()["scene redraws"], set()
     for point, kind in ((RIGHT_BOTTOM, "VERTEX"), ((1, 0, 1), "EDGE"), ((1, 0, 0), "FACE")):
         yield from user.move(user.pixel(point, 1, 1))
         yield from user.wait()
         pixels, at = user.screenshot(f"hover-{kind}"), user.pixel(held().location)
         assert (held().kind, held().object_name) == (kind, "Cube")
-        assert has_colour(pixels, YELLOW, user.pixel(np.average([LEFT_TOP, point], 0, (3, 1))), 3)
-        shapes.add(has_colour(pixels, (1, 1, 1), at, 8))
+        assert has_color(pixels, YELLOW, user.pixel(np.average([LEFT_TOP, point], 0, (3, 1))), 3)
+        shapes.add(has_color(pixels, (1, 1, 1), at, 8))
     yield from user.key("TAB")
     assert len(shapes) == 3 and min(shapes) > 10
-    assert work()["scene redraws"] == redraws
+    assert counters()["scene redraws"] == redraws
 
 
 def a_click_without_a_move_and_over_empty_space(user):
@@ -107,7 +107,7 @@ def locks(user):
         if presses == 1:
             yield from user.wait()
             red = bpy.context.preferences.themes[0].user_interface.axis_x
-            assert has_colour(user.screenshot("lock"), red, user.pixel((top.x - 2, top.y, top.z)), 6)
+            assert has_color(user.screenshot("lock"), red, user.pixel((top.x - 2, top.y, top.z)), 6)
         yield from clicks(user, bottom)
         close(values()[-1], expected)
     bpy.data.objects["Cube"].scale = (2, 2, 2)
@@ -177,7 +177,7 @@ def dragging_ends_and_labels(user):
     yield from user.drag(user.pixel((1, 0, 1)), user.pixel((1, 0, 1.6)))
     offset = np.array(settings().measurements[0].offset)
     assert np.count_nonzero(offset) == 1 and offset[1] == 0
-    assert has_colour(user.screenshot("offset"), YELLOW, user.pixel(np.add((1, 0.7, 1), offset)), 2)
+    assert has_color(user.screenshot("offset"), YELLOW, user.pixel(np.add((1, 0.7, 1), offset)), 2)
     building.edit(bpy.data.objects["Cube"], lambda shape: shape.verts.remove(shape.verts[0]))
     (measurement,) = module("api").measurements()
     assert measurement.state == "BROKEN"
@@ -223,10 +223,10 @@ def the_list_and_every_panel(user):
         bpy.ops.view3d.snap_measure_frame()
     yield from user.wait()
     close(user.pixel((42, 1, 0)), (user.region.x + user.region.width / 2, user.region.y + user.region.height / 2), 1)
-    shown = has_colour(user.screenshot("panels"), YELLOW, user.pixel((41, 0.5, 0)), 3)
+    shown = has_color(user.screenshot("panels"), YELLOW, user.pixel((41, 0.5, 0)), 3)
     settings().measurements[0].hide = True
     yield from user.wait()
-    assert shown and not has_colour(user.screenshot(), YELLOW, user.pixel((41, 0.5, 0)), 3)
+    assert shown and not has_color(user.screenshot(), YELLOW, user.pixel((41, 0.5, 0)), 3)
     for panel in panels:
         bpy.utils.unregister_class(panel)
         panel.bl_options = {"DEFAULT_CLOSED"}
@@ -269,7 +269,7 @@ def long_preparation_shows_progress_and_can_be_cancelled(user):
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     benchmark_scenes.scan(140_000)
     events = module("operators.events")
-    patience, events._PATIENCE = events._PATIENCE, -1
+    budget, events._BUDGET = events._BUDGET, -1
     try:
         for cancel in (True, False):
             yield from user.move(user.pixel((2, -2, 0)))
@@ -279,12 +279,12 @@ def long_preparation_shows_progress_and_can_be_cancelled(user):
             if cancel:
                 yield from user.key("ESC")
                 yield from nothing_is_left(user)
-                assert not module("snap.pages").gpu_bytes()
+                assert not module("snap.gpu_meshes").gpu_bytes()
         while module("operators.session").running().is_preparing:
             yield
         assert held().object_name == "scan"
     finally:
-        events._PATIENCE = patience
+        events._BUDGET = budget
 
 
 def the_preferences_show_the_shortcut(user):

@@ -133,13 +133,17 @@ def memory_stays_flat_over_200_starts_and_stops(user):
         used.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     print("Python memory after each 50:", used)
-    assert building.work()["uploads"] >= 250 and used[-1] - used[0] < 50_000 and not module("snap.pages").gpu_bytes()
+    assert (
+        building.counters()["uploads"] >= 250
+        and used[-1] - used[0] < 50_000
+        and not module("snap.gpu_meshes").gpu_bytes()
+    )
     yield from nothing_is_left(user)
 
 
 def _random_input(user, chance):
     """Every key must reach the tool. In Blender's hands it would open menus, under which no user can undo or close."""
-    region, screen = user.region, module("scene.screen")
+    region, screen = user.region, module("viewport.regions")
     middle = region.x + region.width / 2, region.y + region.height / 2
     at = tuple(int(each + chance.gauss(0, 70)) for each in middle)
     pane = screen.pane_at(user.window, *at)

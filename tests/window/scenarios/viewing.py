@@ -51,7 +51,7 @@ def navigating_between_clicks(user):
     yield from user.drag(user.at, (user.at[0] + 20, user.at[1]), "MIDDLEMOUSE", shift=True)
     yield from user.key("WHEELDOWNMOUSE")
     assert view.view_location != before[0] and view.view_distance > before[1]
-    _, _, right, top = module("scene.screen").uncovered(user.area, user.region)
+    _, _, right, top = module("viewport.regions").uncovered(user.area, user.region)
     turn, gizmo = view.view_rotation.copy(), (user.region.x + right - 40, user.region.y + top - 62)
     yield from user.drag(gizmo, (gizmo[0] - 30, gizmo[1]))
     assert view.view_rotation != turn

@@ -1,0 +1,1 @@
+"""Knowing an element again after a change."""

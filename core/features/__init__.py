@@ -1,0 +1,1 @@
+"""The lines, circles, planes, cylinders and spheres that elements are part of."""

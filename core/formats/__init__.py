@@ -1,0 +1,1 @@
+"""Values as text, and the files that are exported."""

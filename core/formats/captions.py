@@ -1,0 +1,11 @@
+"""A measurement's value as its label shows it."""
+
+from __future__ import annotations
+
+from ..kinds import KINDS
+from ..measuring.reading import Reading
+from . import units
+
+
+def of_value(kind: str, reading: Reading, style: units.Style) -> str:
+    return KINDS[kind].prefix + units.text(reading.value, KINDS[kind].quantity, style)

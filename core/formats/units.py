@@ -1,0 +1,111 @@
+"""Values as text. Each is rounded once, before it is split into parts, so no part can overflow."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..geometry import tolerances
+
+
+class Unit(NamedTuple):
+    label: str
+    meters: float
+    symbol: str
+    suffix: str
+
+
+UNITS = {
+    "KILOMETERS": Unit("Kilometers", 1000.0, "km", " km"),
+    "METERS": Unit("Meters", 1.0, "m", " m"),
+    "CENTIMETERS": Unit("Centimeters", 0.01, "cm", " cm"),
+    "MILLIMETERS": Unit("Millimeters", 0.001, "mm", " mm"),
+    "MICROMETERS": Unit("Micrometers", 1e-6, "µm", " µm"),
+    "MILES": Unit("Miles", 1609.344, "mi", " mi"),
+    "FEET": Unit("Feet", 0.3048, "ft", "′"),
+    "INCHES": Unit("Inches", 0.0254, "in", "″"),
+    "THOU": Unit("Thou", 0.0000254, "thou", " thou"),
+    "FEET_INCHES": Unit("Feet and Inches", 0.0254, "in", "″"),
+    "INCH_FRACTIONS": Unit("Fractional Inches", 0.0254, "in", "″"),
+}
+_PLAIN = Unit("", 1.0, "", "")
+_ADAPTIVE = ("KILOMETERS", "METERS", "CENTIMETERS", "MILLIMETERS", "MICROMETERS")
+_FRACTIONAL = ("FEET_INCHES", "INCH_FRACTIONS")
+
+
+class Style(NamedTuple):
+    unit: str = "METERS"  # A key of UNITS, or ADAPTIVE (metric), or NONE.
+    scale: float = 1.0  # Meters in a Blender unit.
+    decimals: int | None = None  # None: five significant digits.
+    denominator: int = 64
+    second_unit: str = "NONE"
+    radians: bool = False
+
+
+def _decimal(value: float, decimals: int | None, fewest: int = 2, most: int = 7) -> str:
+    places = decimals
+    if places is None:
+        places = min(max(4 - math.floor(math.log10(value)), fewest), most) if value else 0
+    text = f"{value:.{places}f}"
+    if decimals is not None and float(text) == 0 and value >= 10.0**-most:
+        return f"< {10.0**-places:.{places}f}"  # A small gap must not read as none.
+    return text.rstrip("0").rstrip(".") if decimals is None and "." in text else text
+
+
+def _fraction(inches: float, denominator: int, with_feet: bool) -> str:
+    steps = math.floor(inches * denominator + 0.5)
+    if not steps and inches >= tolerances.LEAST_INCHES:
+        return f"< 1/{denominator}″" if denominator > 1 else "< 1″"
+    whole, numerator = divmod(steps, denominator)
+    feet, whole = divmod(whole, 12) if with_feet else (0, whole)
+    common = math.gcd(numerator, denominator)
+    parts = [f"{feet}′"] if feet else []
+    parts += [str(whole)] if whole or feet or not numerator else []
+    parts += [f"{numerator // common}/{denominator // common}"] if numerator else []
+    return " ".join(parts) + "″"
+
+
+def _unit_for(name: str, value: float, power: int) -> Unit:
+    if name == "ADAPTIVE":
+        fitting = (UNITS[each] for each in _ADAPTIVE if value >= UNITS[each].meters ** power * 0.999995)
+        return next(fitting, UNITS["METERS"] if value < tolerances.LEAST_METERS**power else UNITS["MICROMETERS"])
+    if power == 2 and name == "FEET_INCHES":
+        return UNITS["FEET"]
+    return UNITS.get(name, _PLAIN)
+
+
+def _in_unit(value: float, power: int, name: str, style: Style) -> str:
+    value = abs(value) * (1.0 if name == "NONE" else style.scale) ** power
+    unit = _unit_for(name, value, power)
+    value /= unit.meters**power
+    if power == 1 and name in _FRACTIONAL:
+        return _fraction(value, style.denominator, name == "FEET_INCHES")
+    # Automatic precision shows millimeters at least, and nothing finer than float32 geometry holds.
+    finest = 7 + round(math.log10(unit.meters / (1.0 if name == "NONE" else min(style.scale, 1.0))))
+    number = _decimal(value, style.decimals, 3 if unit.meters >= 1 else 2, max(finest, 2) * power)
+    return number + (unit.suffix if power == 1 or unit is _PLAIN else f" {unit.symbol}²")
+
+
+def text(value: float, quantity: str, style: Style) -> str:
+    if quantity == "ANGLE":
+        if style.radians:
+            return _decimal(value, style.decimals, most=5) + " rad"
+        return _decimal(math.degrees(value), style.decimals, most=3) + "°"
+    power = 2 if quantity == "AREA" else 1
+    first = _in_unit(value, power, style.unit, style)
+    return first if style.second_unit == "NONE" else f"{first} [{_in_unit(value, power, style.second_unit, style)}]"
+
+
+def number(value: float, quantity: str, style: Style) -> tuple[float, str]:
+    """The unrounded value and its unit, the same unit for every value of a quantity."""
+    if quantity == "ANGLE":
+        return (value, "rad") if style.radians else (math.degrees(value), "deg")
+    power = 2 if quantity == "AREA" else 1
+    unit = _unit_for("METERS" if style.unit == "ADAPTIVE" else style.unit, value, power)
+    if unit is _PLAIN:
+        return value, ""
+    return value * (style.scale / unit.meters) ** power, unit.symbol + ("²" if power == 2 else "")
+
+
+def is_imperial(style: Style) -> bool:
+    return style.unit in ("MILES", "FEET", "INCHES", "THOU", *_FRACTIONAL)

@@ -1,0 +1,1 @@
+"""Vectors, boxes, meshes, rays and views."""

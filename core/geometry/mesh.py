@@ -1,0 +1,216 @@
+"""Evaluated geometry as arrays. Indices are Blender's, hidden elements included."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar, cast
+
+import numpy as np
+
+from . import chunks
+from .chunks import Chunks
+from .vectors import NEXT, Array, dot, pair_keys, triangle_normals, unit
+
+# An element's arity is its number of vertices.
+POINTS, LINES, TRIANGLES = ARITIES = (1, 2, 3)
+_SMALL = 1024  # Below this many elements, culling chunks costs more than drawing them all.
+LARGEST = 1e15  # A coordinate beyond it is as spoiled as NaN; Blender stores infinity as 3e38.
+_COUNTING = np.arange(_SMALL, dtype=np.int32)
+_NO_EDGES, _NO_TRIANGLES = np.empty((0, 2), np.int32), np.empty((0, 3), np.int32)
+
+T = TypeVar("T")
+
+
+@dataclass(eq=False)
+class Mesh:
+    """Never changed once made, so anything derived from it may be kept with it."""
+
+    positions: Array
+    edges: Array = field(default_factory=lambda: _NO_EDGES)
+    triangles: Array = field(default_factory=lambda: _NO_TRIANGLES)
+    triangle_faces: Array = field(default_factory=lambda: _COUNTING[:0])  # Ascending.
+    triangle_sides: Array = field(
+        default_factory=lambda: _COUNTING[:0]
+    )  # Bit k: the side from corner k to k + 1 is a real edge.
+    hidden: dict[int, Array] = field(default_factory=dict)  # Masks, by arity.
+    radii: Array | None = None  # Of a point cloud's spheres.
+    _derived: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False)
+
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._derived:
+            self._derived[key] = make()
+        return cast(T, self._derived[key])
+
+    def has_derived(self, key: Hashable) -> bool:
+        return key in self._derived
+
+    @cached_property
+    def size(self) -> int:
+        return max(len(self.positions), len(self.edges), len(self.triangles))
+
+    @property
+    def is_small(self) -> bool:
+        return self.size <= _SMALL
+
+    @cached_property
+    def topology(self) -> str:
+        """A fingerprint that survives deformation and nothing that renumbers edges or their vertices."""
+        faces = int(self.triangle_faces[-1]) + 1 if len(self.triangles) else 0
+        # Triangles flip as quads bend, so faces enter by the vertex sums of their real sides.
+        starts = self.triangles * self.real_sides()
+        sums = np.bincount(self.triangle_faces, starts[:, 0] + starts[:, 1] + starts[:, 2], faces).astype("<i8")
+        checksum = zlib.crc32(sums.data, zlib.crc32(np.ascontiguousarray(self.edges, "<i4").reshape(-1).data))
+        return f"{len(self.positions)}-{len(self.edges)}-{faces}-{checksum:08x}"
+
+    @cached_property
+    def _plain_limits(self) -> tuple[list[float], list[float]] | None:
+        """The corners of a small mesh that shows all its elements. Scenes hold thousands, so they skip the rest."""
+        if not self.is_small or self.hidden or self.radii is not None or not len(self.positions):
+            return None
+        low, high = self.positions.min(0).tolist(), self.positions.max(0).tolist()
+        return (low, high) if sum(map(abs, low + high)) < LARGEST else None
+
+    def _limits(self) -> tuple[list[float], list[float]]:
+        order, pieces = self.chunks(POINTS)
+        if not len(order):
+            return [0.0] * 3, [0.0] * 3
+        if pieces is None:
+            shown = self.positions[order].astype(np.float64)
+            return (shown.min(0) - self._margin).tolist(), (shown.max(0) + self._margin).tolist()
+        return (pieces[:3] - pieces[3:]).min(1).tolist(), (pieces[:3] + pieces[3:]).max(1).tolist()
+
+    @cached_property
+    def box(self) -> Array:
+        """Center and half size of everything shown."""
+        (a, b, c), (x, y, z) = self._plain_limits or self._limits()
+        return np.array([(x + a) / 2, (y + b) / 2, (z + c) / 2, (x - a) / 2, (y - b) / 2, (z - c) / 2])
+
+    @cached_property
+    def magnitude(self) -> float:
+        """The largest coordinate, which sets the size of float32's steps."""
+        low, high = self._plain_limits or self._limits()
+        return max(map(abs, low + high))
+
+    @cached_property
+    def counts(self) -> dict[int, int]:
+        """Of the shown elements, by arity."""
+        if self._plain_limits:
+            return {POINTS: len(self.positions), LINES: len(self.edges), TRIANGLES: len(self.triangles)}
+        return {arity: len(self.chunks(arity).order) for arity in ARITIES}
+
+    @cached_property
+    def _margin(self) -> float:
+        return 0.0 if self.radii is None else float(self.radii.max(initial=0))
+
+    @cached_property
+    def _finite(self) -> Array | None:
+        if self.positions.max(initial=0) < LARGEST and self.positions.min(initial=0) > -LARGEST:
+            return None
+        return np.abs(self.positions).max(1) < LARGEST
+
+    def elements(self, arity: int, indices: Array) -> Array:
+        """The (n, arity) vertices of some elements."""
+        if arity == POINTS:
+            return indices[:, None]
+        return (self.edges if arity == LINES else self.triangles).take(indices, 0)
+
+    def real_sides(self, triangles: Array | slice = slice(None)) -> Array:
+        return self.triangle_sides[triangles, None] & np.array([1, 2, 4], np.uint8) != 0
+
+    def face_triangles(self, face: int) -> Array:
+        return np.arange(*self.triangle_faces.searchsorted(np.array([face, face + 1], self.triangle_faces.dtype)))
+
+    def face_vertices(self, face: int) -> Array:
+        triangles = self.face_triangles(face)
+        return self.triangles[triangles][self.real_sides(triangles)]
+
+    def edges_at(self, vertex: int) -> Array:
+        return (self.edges.ravel() == vertex).nonzero()[0] // 2
+
+    def edges_between(self, first: int, second: int) -> Array:
+        edges = self.edges_at(first)
+        return edges[self.edges[edges].sum(1) == first + second]
+
+    def shown(self, arity: int) -> Array | None:
+        """Which elements are neither hidden nor NaN; None when all are."""
+        mask = ~self.hidden[arity] if arity in self.hidden else None
+        if self._finite is None:
+            return mask
+        finite = self._finite if arity == POINTS else self._finite[self._table(arity)].min(1)
+        return finite if mask is None else mask & finite
+
+    def chunks(self, arity: int) -> Chunks:
+        """The shown elements of one arity."""
+        if self._plain_limits:
+            return Chunks(_COUNTING[: self.counts[arity]], None)
+        return self.derived(arity, lambda: self._chunk(arity))
+
+    def ordered(self, arity: int, block: slice) -> tuple[Array, Array]:
+        """The vertices of a block of the shown elements in chunk order, and the real sides of triangles."""
+        if self._plain_limits:
+            return _COUNTING[: len(self.positions), None] if arity == POINTS else self._table(
+                arity
+            ), self.triangle_sides
+        order = self.chunks(arity).order[block]
+        return self.elements(arity, order), self.triangle_sides.take(order if arity == TRIANGLES else order[:0])
+
+    def _table(self, arity: int) -> Array:
+        return (self.positions, self.edges, self.triangles)[arity - 1]
+
+    def _chunk(self, arity: int) -> Chunks:
+        table, shown = self._table(arity), self.shown(arity)
+        if self.is_small or not len(table):
+            order = np.arange(len(table), dtype=np.int32)
+        elif arity == POINTS:
+            order = chunks.spatial_order(table)
+        else:
+            order = chunks.order_by_vertex(self.chunks(POINTS).order, len(self.positions), table[:, 0])
+        if shown is not None:
+            order = order[shown[order]]
+        if self.is_small:
+            return Chunks(order, None)
+        return chunks.bound(self.positions, None if arity == POINTS else table, order, self._margin)
+
+    def face_centers(self) -> Mesh:
+        """A point for each face, at the mean of its corners."""
+
+        def make() -> Mesh:
+            sides = self.real_sides()
+            faces = np.repeat(self.triangle_faces, 3)[sides.ravel()]
+            corners = self.positions.take(self.triangles[sides], 0)
+            counts = np.bincount(faces)
+            sums = np.stack([np.bincount(faces, corners[:, axis]) for axis in range(3)], 1)
+            hidden = {}
+            if TRIANGLES in self.hidden:
+                hidden[POINTS] = np.bincount(self.triangle_faces, self.hidden[TRIANGLES]) > 0
+            return Mesh((sums / np.maximum(counts, 1)[:, None]).astype(np.float32), hidden=hidden)
+
+        return self.derived("face centers", make)
+
+    @cached_property
+    def bend(self) -> float:
+        """The farthest that a face's center lies off the plane of one of its triangles."""
+        corners = self.positions[self.triangles].astype(np.float64)
+        offsets = self.face_centers().positions[self.triangle_faces] - corners[:, 0]
+        return float(np.nan_to_num(np.abs(dot(unit(triangle_normals(corners)), offsets)), posinf=0).max(initial=0))
+
+    def loose_part(self) -> Mesh:
+        """The edges that no face uses."""
+
+        def make() -> Mesh:
+            sides = pair_keys(self.triangles, self.triangles.take(NEXT, 1))[self.real_sides()]
+            sides.sort()
+            keys, shown = pair_keys(*self.edges.T), self.shown(LINES)
+            loose = sides.take(sides.searchsorted(keys), mode="clip") != keys
+            used, edges = np.unique(self.edges[loose if shown is None else loose & shown], return_inverse=True)
+            return Mesh(self.positions[used], edges.reshape(-1, 2).astype(np.int32)) if len(used) else EMPTY
+
+        if not len(self.triangles):
+            return self if len(self.edges) else EMPTY
+        return self.derived("loose part", make)
+
+
+EMPTY = Mesh(np.empty((0, 3), np.float32))

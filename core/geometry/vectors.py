@@ -1,0 +1,107 @@
+"""Small array helpers. Vectors lie along the last axis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import tolerances
+
+Array = NDArray[Any]
+Pixel = tuple[float, float]
+
+BLOCK = 1 << 15
+NEXT = np.array([1, 2, 0])
+_PREVIOUS = np.array([2, 0, 1])
+
+
+def cross(a: Array, b: Array) -> Array:
+    """`np.cross`, without its overhead on small inputs."""
+    return a.take(NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(NEXT, -1)
+
+
+def dot(a: Array, b: Array) -> Array:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def length(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Array) -> Array:
+    """Vectors of length one; a zero vector stays zero."""
+    return vectors / np.maximum(length(vectors), tolerances.TINY)[..., None]
+
+
+def angle_between(a: Array, b: Array) -> Array:
+    """Accurate near 0 and pi, where an arc cosine is not."""
+    return np.arctan2(length(cross(a, b)), dot(a, b))
+
+
+def transform(matrix: Array, points: Array) -> Array:
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def plane_axes(normal: Array) -> tuple[Array, Array]:
+    """Two unit vectors across a unit normal. The first is level, and is X for a level plane."""
+    level = np.array([-normal[1], normal[0], 0.0])
+    if length(level) < tolerances.ALONG_AXIS:
+        level = np.array([1.0, 0.0, 0.0]) - normal * normal[0]
+    first = unit(level)
+    return first, cross(normal, first)
+
+
+def triangle_normals(corners: Array) -> Array:
+    """Normals as long as twice each triangle's area."""
+    return cross(corners[..., 1, :] - corners[..., 0, :], corners[..., 2, :] - corners[..., 0, :])
+
+
+def barycentric(corners: Array, point: Array) -> Array:
+    """The weights of a triangle's corners that give the point nearest to `point` in its plane."""
+    spokes = corners - point
+    normal = triangle_normals(corners)[..., None, :]
+    areas = dot(cross(spokes.take(NEXT, -2), spokes.take(_PREVIOUS, -2)), normal)
+    total = areas.sum(-1, keepdims=True)
+    return areas / np.where(total == 0, np.nan, total)
+
+
+def blocks(count: int) -> list[slice]:
+    """Work on millions of rows goes block by block: its temporaries then stay in the cache and need no fresh memory."""
+    return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
+
+
+def gather(table: Array, indices: Array) -> Array:
+    """`table[indices]`, without numpy's 64-bit copy of all the indices."""
+    if len(indices) <= BLOCK:
+        return table.take(indices, 0)
+    result = np.empty((*indices.shape, *table.shape[1:]), table.dtype)
+    for block in blocks(len(indices)):
+        result[block] = table.take(indices[block], 0)
+    return result
+
+
+def pair_keys(first: Array, second: Array) -> Array:
+    """One number for each pair of indices, whichever comes first."""
+    return (np.minimum(first, second).astype(np.int64) << 32) + np.maximum(first, second)
+
+
+def spans(starts: Array, counts: Array) -> tuple[Array, Array]:
+    """Every integer of several ranges, and for each the range it came from."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner], owner
+
+
+def components(count: int, first: Array, second: Array) -> Array:
+    """For each of `count` nodes, the lowest one that the links first[k], second[k] connect it to: hook and jump."""
+    labels = np.arange(count)
+    while True:
+        a, b = labels[first], labels[second]
+        apart = a != b
+        if not apart.any():
+            return labels
+        first, second, a, b = first[apart], second[apart], a[apart], b[apart]
+        labels[np.maximum(a, b)] = np.minimum(a, b)
+        while not np.array_equal(jumped := labels[labels], labels):
+            labels = jumped

@@ -1,0 +1,69 @@
+"""Clearance: the free distance before a face, and the two spans across it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry import rays
+from ..geometry.hit import Hit
+from ..geometry.vectors import Array, cross, length, plane_axes, unit
+from ..measuring.reading import Reading
+from ..measuring.surroundings import Caster, Stop
+from .kind import Kind, face_normal
+
+_WALL_RAYS = 8
+
+
+def _is_covered(hit: Hit, normal: Array, stop: Stop) -> bool:
+    """Whether the ray ran inside another solid that stands on the face, such as a cupboard on a floor."""
+    outward, lead = stop.body.handedness, stop.distance / 4
+    if stop.body.owner == hit.body.owner or outward * (stop.normal @ normal) < 0:
+        return False
+    distances, normals, _ = rays.cast(stop.body, hit.location - normal * lead, normal)
+    return bool(((distances <= lead + hit.body.noise) & (outward * (normals @ normal) < 0)).any())
+
+
+def _room_axis(middle: Array, normal: Array, cast: Caster) -> Array:
+    """The direction that most walls round a point are square to. A room need not follow the world's axes."""
+    first, second = plane_axes(normal)
+    turns = np.arange(_WALL_RAYS) * 2 * np.pi / _WALL_RAYS
+    stops = filter(None, (cast(middle, first * np.cos(turn) + second * np.sin(turn), 0.0) for turn in turns))
+    facings = np.array([stop.normal - normal * (stop.normal @ normal) for stop in stops]).reshape(-1, 3)
+    facings = unit(facings[length(facings) > 0.1])
+    cosines = np.abs(facings @ facings.T)
+    return facings[((cosines < 0.01) | (cosines > 0.99995)).sum(1).argmax()] if len(facings) else first
+
+
+def _clearance(hit: Hit, normal: Array, cast: Caster) -> Reading:
+    opposite = cast(hit.location, normal, hit.body.noise)
+    if opposite is None:
+        raise Undefined("Nothing lies opposite this face")
+    if _is_covered(hit, normal, opposite):
+        raise Undefined(f'"{opposite.body.name}" covers this point')
+    top = hit.location + normal * opposite.distance
+    middle, dimensions = (hit.location + top) / 2, [[hit.location, top]]
+    first = _room_axis(middle, normal, cast)
+    for axis in (first, cross(normal, first)):
+        back, ahead = cast(middle, -axis, 0.0), cast(middle, axis, 0.0)
+        if back and ahead:
+            dimensions.append([middle - axis * back.distance, middle + axis * ahead.distance])
+    return Reading(opposite.distance, hit.location + (top - hit.location) / 4, np.array(dimensions))
+
+
+class Clearance(Kind):
+    name, number, label, icon = "CLEARANCE", 7, "Clearance", "EMPTY_ARROWS"
+    how = "Click a floor or a wall"
+    needs = "1 hit on a face"
+    complete_at = 1
+    takes_faces_only = True
+
+    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
+        normal = face_normal(hits)
+        return None if normal is None else _clearance(hits[0], normal, cast)
+
+    def parts(self, reading: Reading) -> list[tuple[str, float]]:
+        spans = length(reading.dimensions[1:, 1] - reading.dimensions[1:, 0])
+        return [("Span", span) for span in spans.tolist()]

@@ -1,0 +1,1 @@
+"""What the kinds of measurement share: picks, readings and their figures."""

@@ -1,0 +1,1 @@
+"""The click-by-click state, locks, keys, the grid and the layout of labels."""

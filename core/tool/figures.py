@@ -1,0 +1,77 @@
+"""Where a measurement's lines and labels lie in the world, once it is dragged off the model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry import tolerances
+from ..geometry.vectors import Array, Pixel, length, unit
+from ..geometry.view import View
+from ..kinds import KINDS
+from ..measuring.reading import Reading
+
+
+def _heading(kind: str, reading: Reading) -> Array | None:
+    if not KINDS[kind].has_movable_line or not len(reading.dimensions):
+        return None
+    return unit(reading.dimensions[0, 1] - reading.dimensions[0, 0])
+
+
+def shifted(kind: str, reading: Reading, offset: Array) -> Reading:
+    if not offset.any():
+        return reading
+    heading = _heading(kind, reading)
+    if heading is None:
+        leader = np.array([[reading.label_at, reading.label_at + offset]])
+        return replace(reading, label_at=leader[0, 1], guides=np.concatenate([reading.guides, leader]))
+    offset = offset - heading * (offset @ heading)
+    ends = reading.dimensions[0]
+    guides = np.concatenate([reading.guides, np.stack([ends, ends + offset], 1)])
+    return replace(reading, label_at=reading.label_at + offset, dimensions=(ends + offset)[None], guides=guides)
+
+
+def offset_under(view: View, pixel: Pixel, kind: str, reading: Reading, reach: float) -> Array:
+    """The offset that brings a label to the pointer: along a world axis where one is square to the line."""
+    origin, heading = reading.label_at, _heading(kind, reading)
+    offset = view.unproject(pixel, float(view.project(origin)[2])) - origin
+    if heading is not None:
+        options = []
+        for axis in np.eye(3)[np.abs(heading) < tolerances.ALONG_AXIS]:
+            normal = np.cross(heading, axis)
+            point = view.plane_point(pixel, origin, normal)
+            if point is not None:
+                options.append((abs(float(unit(view.sight(origin)) @ normal)), axis * ((point - origin) @ axis)))
+        offset = max(options, key=lambda option: option[0])[1] if options else offset - heading * (offset @ heading)
+    return offset if length(offset) > reach * view.pixel_width(view.project(origin)[2]) else np.zeros(3)
+
+
+def enclosing_sphere(reading: Reading, points: Array) -> tuple[Array, float]:
+    everything = np.concatenate([points, reading.dimensions.reshape(-1, 3), reading.lines.reshape(-1, 3)])
+    low, high = everything.min(0), everything.max(0)
+    return (low + high) / 2, float(length(high - low)) / 2
+
+
+def axis_steps(start: Array, end: Array) -> Array:
+    """The three segments from one point to another along X, Y and Z."""
+    corners = np.where(np.tri(4, 3, -1, dtype=bool), end, start)
+    return np.stack([corners[:-1], corners[1:]], 1)
+
+
+def on_screen(view: View, segments: Array, margin: float) -> tuple[Array, Array, Array]:
+    """(n, 2, 3) segments cut to the view by Liang and Barsky's method.
+
+    Returns (x, y, depth) of their ends, which of them remain, and which ends were not cut.
+    """
+    screen = view.homogeneous(segments)
+    x, y, depth, w = screen.transpose(2, 0, 1)
+    limits = [x + margin * w, (view.width + margin) * w - x, y + margin * w, (view.height + margin) * w - y]
+    start, end = np.array([*limits, depth - view.near] if view.is_perspective else limits).transpose(2, 0, 1)
+    crossing = start / np.where(start == end, 1.0, start - end)
+    first, last = np.where(start < 0, crossing, 0).max(0), np.where(end < 0, crossing, 1).min(0)
+    kept = ((first <= last) & ~((start < 0) & (end < 0)).any(0)).nonzero()[0]
+    along = np.stack([first[kept], last[kept]], 1)
+    ends = screen[kept, :1] + along[..., None] * (screen[kept, 1:] - screen[kept, :1])
+    ends[..., :2] /= ends[..., 3:]
+    return ends[..., :3], kept, along == (0, 1)

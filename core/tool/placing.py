@@ -1,0 +1,57 @@
+"""The click-by-click state of a measurement in the making."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry.vectors import Array
+from ..kinds import KINDS
+from ..measuring.pick import Pick, resolved
+from . import locks
+from .locks import Lock
+
+
+class Placing:
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.picks: list[Pick] = []
+        self.lock: Lock | None = None
+
+    @property
+    def last(self) -> Array | None:
+        return resolved(self.picks)[-1].location if self.picks else None
+
+    @property
+    def can_finish(self) -> bool:
+        return KINDS[self.kind].can_finish(self.picks)
+
+    def add(self, pick: Pick) -> list[Pick] | None:
+        """Place a point. Returns the points of a finished measurement, which stay pending until `clear`."""
+        *earlier, new = (hit.location for hit in resolved([*self.picks, pick]))
+        repeats = [np.array_equal(new, point) for point in earlier]
+        if self.can_finish and (repeats[-1] or (repeats[0] and KINDS[self.kind].closes)):
+            return list(self.picks)
+        if repeats and repeats[-1]:
+            raise Undefined("That is the previous point again")
+        if KINDS[self.kind].is_complete([*self.picks, pick]):
+            return [*self.picks, pick]
+        self.picks.append(pick)
+        self.lock = None
+        return None
+
+    def finish(self) -> list[Pick]:
+        if not self.can_finish:
+            raise Undefined("More points are needed")
+        return list(self.picks)
+
+    def take_back(self) -> None:
+        self.picks, self.lock = self.picks[:-1], None
+
+    def clear(self) -> None:
+        self.picks, self.lock = [], None
+
+    def press_axis(self, axis: int, is_plane: bool) -> None:
+        if not self.picks:
+            raise Undefined("Place a point first, then lock")
+        self.lock = locks.pressed(self.lock, axis, is_plane, self.picks[-1].hit.body.matrix)

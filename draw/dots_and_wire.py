@@ -1,0 +1,108 @@
+"""Vertex dots and wireframe, from the geometry that the snap engine holds."""
+
+from __future__ import annotations
+
+import zlib
+
+import numpy as np
+from bpy.types import Object
+from gpu.types import GPUTexture
+
+from ..core.geometry import boxes
+from ..core.geometry.mesh import EMPTY, LINES, POINTS, TRIANGLES
+from ..core.geometry.vectors import Array
+from ..scene.inventory import Derived, Inventory
+from ..scene.roles import SOLID
+from ..scene.stubs import original_of
+from ..snap import device
+from ..snap.culling import CulledBodies
+from ..snap.draw_list import Renderer
+from ..snap.projected_scene import ProjectedScene
+from ..store.settings import SnapMeasureSettings
+from . import offscreens, theme
+from .draw_target import DrawTarget
+
+PALETTE = ((0.1, 0.45, 0.9), (0.9, 0.35, 0.1), (0.1, 0.62, 0.3), (0.78, 0.2, 0.62), (0.0, 0.6, 0.66), (0.5, 0.3, 0.9))
+DOT_RADIUS = 3.0
+_HALF_WIDTH = 0.6
+_CELL = 24  # Pixels. shaders/dots.vert.glsl fades dots by their number in such a cell.
+_SURELY_FADED = 60  # Dots in a cell.
+_TINTS: Derived[tuple[str, str, float], Array] = Derived()
+
+
+def _tints(bodies: Inventory, rows: Array, settings: SnapMeasureSettings) -> Array:
+    single = theme.tint(settings.overlay_color)
+    key, kept = (settings.overlay_objects, settings.overlay_coloring, single), _TINTS.of(bodies)
+
+    def tint_of(evaluated: Object) -> float:
+        if settings.overlay_objects == "SELECTED" and not original_of(evaluated).select_get():
+            return 0
+        if settings.overlay_coloring == "SINGLE":
+            return single
+        return theme.tint(PALETTE[zlib.crc32(evaluated.name.encode(errors="replace")) % len(PALETTE)])
+
+    if key not in kept:
+        kept[key] = np.array([tint_of(each) for each in bodies.objects])
+    return kept[key][bodies.owners[rows]]
+
+
+def draw_edges(
+    draw_target: DrawTarget, culled: CulledBodies, tints: Array, whole: Array, planes: GPUTexture, zoom: float = 1.0
+) -> None:
+    """All edges of the bodies in the mask `whole`, and the loose edges of the others."""
+    loose = culled.with_meshes([mesh.loose_part() for mesh in culled.meshes])
+    has_loose = np.array([mesh is not EMPTY for mesh in loose.meshes], bool)[culled.mesh_numbers]
+    for part, chosen in ((culled, whole), (loose, has_loose & ~whole)):
+        chosen = chosen & (tints > 0)
+        if chosen.any():
+            part = part.where(chosen)
+            renderer = Renderer(part, tints[chosen], zoom)
+            shader = draw_target.program("edges", planes=planes, half_width=_HALF_WIDTH * draw_target.scale)
+            renderer.draw(
+                shader, renderer.draw_list(LINES, part.pieces(LINES, np.ones(len(part.rows), bool))), "TRIS", 6
+            )
+
+
+def _draw_dots(
+    draw_target: DrawTarget, culled: CulledBodies, renderer: Renderer, tints: Array, planes: GPUTexture
+) -> None:
+    pieces, cell = culled.pieces(POINTS, tints > 0), _CELL * draw_target.scale
+    columns, rows = (int(side / cell) + 1 for side in (draw_target.view.width, draw_target.view.height))
+    crowding, cell_scale = (
+        offscreens.target("crowding", columns, rows, "RGBA16F"),
+        (1 / (columns * cell), 1 / (rows * cell)),
+    )
+    with crowding.bound(), device.state("ADDITIVE_PREMULT"):
+        shader = draw_target.program("crowding", planes=planes, cell_scale=cell_scale)
+        renderer.draw(shader, renderer.draw_list(POINTS, pieces), "POINTS", 1)
+    extents = pieces.extents
+    cells = (1 + (extents[boxes.RIGHT] - extents[boxes.LEFT]) / cell) * (
+        1 + (extents[boxes.TOP] - extents[boxes.BOTTOM]) / cell
+    )
+    pieces = pieces.where(pieces.counts < _SURELY_FADED * (cells - 0.75))
+    with device.state("ALPHA"):
+        inputs = {"planes": planes, "crowding": crowding.colors[0], "cell_scale": cell_scale}
+        shader = draw_target.program("dots", radius=DOT_RADIUS * draw_target.scale, **inputs)
+        renderer.draw(shader, renderer.draw_list(POINTS, pieces), "TRIS", 3)
+
+
+def draw(draw_target: DrawTarget, projected: ProjectedScene, settings: SnapMeasureSettings) -> None:
+    culled = projected.culled(draw_target.rect)
+    tints = _tints(projected.inventory, culled.rows, settings)
+    if not tints.any():
+        return
+    renderer, view = Renderer(culled, tints), draw_target.view
+    hides = (culled.roles & SOLID != 0) & (not view.display.xray)
+    prepass = offscreens.target("planes", view.width, view.height, "RGBA32F", "RGBA16F")
+    planes, edges = prepass.colors
+    with prepass.bound():
+        shader = draw_target.program("surface", "planes", extra_sides=7 * settings.wire_triangles)
+        renderer.draw(shader, renderer.draw_list(TRIANGLES, culled.pieces(TRIANGLES, hides)), "TRIS", 3)
+    if settings.show_wire:
+        low, high = culled.extents[:2, tints > 0].min(1) - 4, culled.extents[2:4, tints > 0].max(1) + 4
+        box = (*np.maximum(low, 0).tolist(), *np.minimum(high, (view.width, view.height)).tolist())
+        with device.state("ALPHA"):
+            draw_target.cover("wire", box, planes=planes, edges=edges, half_width=_HALF_WIDTH * draw_target.scale)
+            draw_edges(draw_target, culled, tints, ~hides, planes)
+    if settings.show_dots:
+        _draw_dots(draw_target, culled, renderer, tints, planes)

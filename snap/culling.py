@@ -1,0 +1,120 @@
+"""The bodies and chunks that fall inside one rectangle of a view."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.geometry import boxes
+from ..core.geometry.hit import rounding_noise
+from ..core.geometry.mesh import Mesh
+from ..core.geometry.vectors import Array
+from ..core.geometry.view import View
+from ..scene.roles import SHOWN, SNAPS
+
+
+class Rect(NamedTuple):
+    left: float
+    bottom: float
+    width: int
+    height: int
+
+    @property
+    def limits(self) -> tuple[float, float, float, float]:
+        return self.left, self.bottom, self.left + self.width, self.bottom + self.height
+
+
+class Pieces(NamedTuple):
+    """Ranges of elements in chunk order: a chunk of a large mesh, or all of a small one."""
+
+    slots: Array
+    starts: Array
+    counts: Array
+    extents: Array
+
+    def where(self, chosen: Array) -> Pieces:
+        return Pieces(self.slots[chosen], self.starts[chosen], self.counts[chosen], self.extents[:, chosen])
+
+
+@dataclass(eq=False)
+class CulledBodies:
+    """Arrays have one entry per slot, a body's place in this rectangle."""
+
+    view: View
+    rect: Rect
+    rows: Array  # In the inventory.
+    roles: Array
+    matrices: Array
+    extents: Array
+    mesh_numbers: Array  # In `meshes`.
+    meshes: list[Mesh]
+    chunk_extents: dict[Hashable, Array]  # Shared by all rectangles of the view.
+
+    @staticmethod
+    def of_mesh(view: View, rect: Rect, mesh: Mesh, chunk_extents: dict[Hashable, Array]) -> CulledBodies:
+        """A mesh in world space, as if it were the only body."""
+        extents = boxes.project(mesh.box[:, None], view)
+        slots = boxes.overlapping(extents, *rect.limits)
+        roles, matrices = np.full(len(slots), SHOWN | SNAPS), np.eye(4)[None][slots]
+        return CulledBodies(view, rect, slots, roles, matrices, extents[:, slots], slots, [mesh], chunk_extents)
+
+    def with_meshes(self, meshes: list[Mesh]) -> CulledBodies:
+        return replace(self, meshes=meshes)
+
+    def where(self, slots: Array) -> CulledBodies:
+        used, numbers = np.unique(self.mesh_numbers[slots], return_inverse=True)
+        arrays = self.rows[slots], self.roles[slots], self.matrices[slots], self.extents[:, slots], numbers
+        return CulledBodies(self.view, self.rect, *arrays, [self.meshes[k] for k in used.tolist()], self.chunk_extents)
+
+    @cached_property
+    def noise(self) -> Array:
+        return rounding_noise(self.matrices, np.array([mesh.magnitude for mesh in self.meshes])[self.mesh_numbers])
+
+    @cached_property
+    def handedness(self) -> Array:
+        if not self.view.display.cull_backfaces:
+            return np.ones(len(self.rows))
+        return np.where(np.linalg.det(self.matrices[:, :3, :3]) < 0, -1.0, 1.0)
+
+    def pieces(self, arity: int, slots: Array) -> Pieces:
+        """What the bodies in a mask of slots have inside the rectangle."""
+        counts = np.array([mesh.counts[arity] for mesh in self.meshes], int)[self.mesh_numbers]
+        small = np.array([mesh.is_small for mesh in self.meshes], bool)[self.mesh_numbers]
+        slots = slots & (counts > 0)
+        whole = (slots & small).nonzero()[0]
+        parts = [Pieces(whole, np.zeros(len(whole), int), counts[whole], self.extents[:, whole])]
+        parts += [self._chunks_inside(slot, arity) for slot in (slots & ~small).nonzero()[0].tolist()]
+        return parts[0] if len(parts) == 1 else Pieces(*(np.concatenate(part, -1) for part in zip(*parts, strict=True)))
+
+    def _chunks_inside(self, slot: int, arity: int) -> Pieces:
+        mesh = self.meshes[self.mesh_numbers[slot]]
+        chunks = mesh.chunks(arity)
+        key = (int(self.rows[slot]), mesh, arity)
+        if key not in self.chunk_extents:
+            self.chunk_extents[key] = boxes.project(chunks.boxes, self.view, self.matrices[slot])
+        extents = self.chunk_extents[key]
+        inside = boxes.overlapping(extents, *self.rect.limits)
+        starts, counts = chunks.ranges(inside)
+        return Pieces(np.full(len(inside), slot), starts, counts, extents[:, inside])
+
+    def element(self, arity: int, slot: int, place: int) -> int:
+        """The index in its mesh of the element at a place in chunk order."""
+        return int(self.meshes[self.mesh_numbers[slot]].chunks(arity).order[place])
+
+    def corners(self, arity: int, slots: Array, places: Array) -> Array:
+        """The exact world corners, (n, arity, 3), of elements given by their places in chunk order."""
+        numbers = self.mesh_numbers[slots]
+        local = np.empty((len(slots), arity, 3))
+        distinct = set(numbers.tolist())
+        for number in distinct:
+            mesh, own = self.meshes[number], numbers == number if len(distinct) > 1 else slice(None)
+            local[own] = mesh.positions.take(mesh.elements(arity, mesh.chunks(arity).order.take(places[own])), 0)
+        if len(slots) and (slots == slots[0]).all():
+            matrix = self.matrices[slots[0]]
+            return (local.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]).reshape(local.shape)
+        matrices = self.matrices[slots]
+        return local @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]

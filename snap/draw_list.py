@@ -1,0 +1,121 @@
+"""Draws the bodies in a rectangle with any shader that uses shaders/pull.glsl."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import gpu
+import numpy as np
+from gpu.types import GPUShader, GPUTexture
+
+from ..core.geometry import boxes, tolerances
+from ..core.geometry.vectors import Array, spans
+from ..scene.counters import counters
+from . import device, gpu_meshes
+from .culling import CulledBodies, Pieces
+
+_RUN = 16
+_HEADER = 8
+
+
+class DrawList(NamedTuple):
+    """Pieces cut into runs and grouped by their textures."""
+
+    arity: int
+    slots: Array  # Of each run.
+    starts: Array
+    texture: GPUTexture
+    calls: list[tuple[gpu_meshes.MeshTextures, int, int]]
+
+    def identify(self, ids: Array) -> tuple[Array, Array]:
+        """The slots, and places in chunk order, of the ids that a pass wrote."""
+        runs = ids // _RUN
+        return self.slots[runs], self.starts[runs] + ids % _RUN
+
+
+def set_optional(setter: Callable[..., object], name: str, value: object) -> None:
+    """A compiler drops the uniforms that a program does not read, and Blender then refuses their names."""
+    with suppress(ValueError):
+        setter(name, value)
+
+
+class Renderer:
+    """Maps the rectangle onto the whole target. Matrix products are float64, so only small numbers reach the GPU."""
+
+    def __init__(
+        self, culled: CulledBodies, tints: Array | None = None, zoom: float = 1.0, fit_depth: bool = True
+    ) -> None:
+        """`zoom` is the target's size over the rectangle's. Without `fit_depth`, depths are those of the view."""
+        self._culled = culled
+        self._residents = gpu_meshes.residents(culled.meshes)
+        view, (left, bottom, width, height) = culled.view, culled.rect
+        x, y, depth, w = view.to_screen
+        to_spot = np.array([(x - left * w) * 2 / width - w, (y - bottom * w) * 2 / height - w, depth, (0, 0, 0, 1)])
+        planes = np.array(view.display.clip_planes).reshape(-1, 4)
+        # A twentieth of a pixel of slack keeps what lies on a plane; the CPU has the last word.
+        planes = (planes + 0.05 * view.pixel_width(1.0) * w) @ np.linalg.inv(to_spot)
+        depths = self._fitted_depths() if fit_depth else (view.near, min(view.far, 1e12))
+        self._lens = (view.is_perspective, *depths, view.pixel_width(1.0) / zoom)
+        self._target = (width * zoom, height * zoom, len(planes), float(view.display.cull_backfaces))
+
+        count = len(culled.rows)
+        table = device.blank_table(_HEADER + 4 * count, 4)
+        table[: len(planes)] = planes
+        texels = table[_HEADER : _HEADER + 4 * count].reshape(count, 4, 4)
+        rows = to_spot[:3] @ culled.matrices
+        centers = gpu_meshes.centers_of(culled.meshes)
+        rows[:, :, 3] += np.einsum("nij,nj->ni", rows[:, :, :3], centers[culled.mesh_numbers])
+        texels[:, :3] = rows
+        if any(mesh.radii is not None for mesh in culled.meshes):
+            texels[:, 3, 0] = np.cbrt(np.abs(np.linalg.det(culled.matrices[:, :3, :3])))
+        texels[:, 3, 1] = culled.handedness
+        texels[:, 3, 3] = 0 if tints is None else tints
+        self._bodies = device.texture(table)
+
+    def _fitted_depths(self) -> tuple[float, float]:
+        """Near and far planes just round the bodies, for the most from the depth buffer."""
+        view, extents = self._culled.view, self._culled.extents
+        near, far = (extents[boxes.NEAR].min(), extents[boxes.FAR].max()) if extents.size else (1.0, 2.0)
+        margin = 0.02 * (far - near) + tolerances.DEPTH_MARGIN * abs(far) + view.pixel_width(far)
+        return max(near - margin, view.near), min(far + margin, view.far)
+
+    def draw_list(self, arity: int, pieces: Pieces) -> DrawList:
+        used = list(dict.fromkeys(resident.textures for resident in self._residents))
+        texture_numbers = np.array([used.index(resident.textures) for resident in self._residents], int)
+        firsts = np.array([resident.first_elements[arity - 1] for resident in self._residents], int)
+        if len(used) > 1:
+            pieces = pieces.where(np.argsort(texture_numbers[self._culled.mesh_numbers[pieces.slots]], kind="stable"))
+        number, piece = spans(np.zeros_like(pieces.counts), -(-pieces.counts // _RUN))
+        slots, starts = pieces.slots[piece], pieces.starts[piece] + number * _RUN
+        meshes = self._culled.mesh_numbers[slots]
+        table = device.blank_table(len(slots), 4, np.int32)
+        runs = table[: len(slots)]
+        runs[:, 0], runs[:, 1], runs[:, 2] = slots, starts + firsts[meshes], pieces.counts[piece] - number * _RUN
+        table += device.BIAS
+        bounds = texture_numbers[meshes].searchsorted(np.arange(len(used) + 1)).tolist()
+        calls = [
+            (textures, start, end)
+            for textures, start, end in zip(used, bounds, bounds[1:], strict=False)
+            if start < end
+        ]
+        return DrawList(arity, slots, starts, device.texture(table), calls)
+
+    def draw(self, shader: GPUShader, draw_list: DrawList, primitive: str, corners: int) -> None:
+        shader.bind()
+        set_optional(shader.uniform_float, "lens", self._lens)
+        set_optional(shader.uniform_float, "target", self._target)
+        set_optional(shader.uniform_sampler, "bodies", self._bodies)
+        shader.uniform_sampler("runs", draw_list.texture)
+        gpu.state.program_point_size_set(primitive == "POINTS")
+        try:
+            for textures, start, end in draw_list.calls:
+                counters["draw calls"] += 1
+                counters["elements drawn"] += (end - start) * _RUN
+                shader.uniform_sampler("positions", textures.positions)
+                shader.uniform_sampler("elements", textures.elements[draw_list.arity])
+                shader.uniform_int("run_range", (start, end))
+                device.draw(shader, primitive, corners, (end - start) * _RUN)
+        finally:
+            gpu.state.program_point_size_set(False)

@@ -1,0 +1,94 @@
+"""One view of one state of the scene: where its bodies fall on screen."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from ..core.geometry import boxes
+from ..core.geometry.hit import Body
+from ..core.geometry.mesh import Mesh
+from ..core.geometry.section import Section
+from ..core.geometry.vectors import Array
+from ..core.geometry.view import View
+from ..core.time_budget import UNLIMITED
+from ..scene.inventory import Derived, Inventory
+from ..scene.roles import SHOWN, SNAPS, SOLID, Scope, roles_for
+from . import gpu_meshes
+from .culling import CulledBodies, Rect
+
+_SECTIONS: Derived[Hashable, Section] = Derived()
+
+
+class ProjectedScene:
+    def __init__(self, inventory: Inventory, view: View, scope: Scope) -> None:
+        if scope.section and view.display.can_clip:
+            # In a viewport, the section takes the place of its clipping region.
+            view = view.with_display(view.display._replace(clip_planes=(scope.section,)))
+        self.inventory, self.view, self.scope = inventory, view, scope
+        self.roles = roles_for(inventory, view.display, scope)
+        self.budget = UNLIMITED
+        self.occlusion_planes: dict[int, Array] = {}
+        self._chunk_extents: dict[Hashable, Array] = {}
+        self._bodies: dict[int, Body] = {}
+
+    def body(self, row: int) -> Body:
+        if row not in self._bodies:
+            self._bodies[row] = self.inventory.body(row)
+        return self._bodies[row]
+
+    @cached_property
+    def _extents(self) -> Array:
+        unbounded = self.inventory.unbounded_rows()
+        for row in unbounded[self.roles.of(unbounded) & SHOWN != 0].tolist():
+            self._mesh(row, 0.0)
+            self.inventory.tighten(row)
+        return boxes.project(self.inventory.boxes, self.view)
+
+    @cached_property
+    def origins(self) -> Array:
+        """(x, y, depth) of each object's origin."""
+        return self.view.project(self.inventory.matrices[: len(self.inventory.objects), :3, 3].astype(np.float64))
+
+    def _mesh(self, source: int, fraction: float) -> Mesh:
+        is_new = not self.inventory.has_read(source)
+        mesh = self.inventory.mesh(source)
+        if is_new or not mesh.is_small:
+            name = self.inventory.source(source).evaluated.name
+            if is_new:
+                self.budget.check(name, fraction if mesh.is_small else 0.2)
+            gpu_meshes.prepare(mesh, name, self.budget)
+        return mesh
+
+    def rows_in(self, rect: Rect) -> Array:
+        return boxes.overlapping(self._extents, *rect.limits)
+
+    def culled(self, rect: Rect, among: Array | None = None) -> CulledBodies:
+        """Cull all rows or some, and read what falls inside for the first time."""
+        rows = self.rows_in(rect) if among is None else np.intersect1d(self.rows_in(rect), among, assume_unique=True)
+        roles = self.roles.of(rows)
+        rows, roles = rows[roles & SHOWN != 0], roles[roles & SHOWN != 0]
+        sources, numbers = np.unique(self.inventory.sources[rows], return_inverse=True)
+        meshes = [self._mesh(source, done / len(sources)) for done, source in enumerate(sources.tolist())]
+        matrices = self.inventory.matrices[rows].astype(np.float64)
+        extents = self._extents[:, rows]
+        return CulledBodies(self.view, rect, rows, roles, matrices, extents, numbers, meshes, self._chunk_extents)
+
+    @cached_property
+    def section(self) -> Section | None:
+        """Kept with the inventory, since it is the same from every side."""
+        if not self.scope.section:
+            return None
+        key, kept = (self.roles, self.scope.section), _SECTIONS.of(self.inventory)
+        if key not in kept:
+            kept.clear()
+            plane = np.array(self.scope.section)
+            rows = boxes.on_plane(self.inventory.boxes, plane)
+            rows = rows[self.roles.of(rows) & (SOLID | SNAPS) == SOLID | SNAPS]
+            kept[key] = Section(map(self.inventory.body, rows.tolist()), plane)
+        return kept[key]
+
+    def culled_mesh(self, rect: Rect, mesh: Mesh) -> CulledBodies:
+        return CulledBodies.of_mesh(self.view, rect, mesh, self._chunk_extents)

@@ -1,0 +1,1 @@
+"""Settings and measurements, as they are kept in the .blend."""

@@ -1,0 +1,49 @@
+"""A measurement as Blender saves it. docs/architecture.md describes the format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Protocol
+
+import bpy
+from bpy.props import FloatVectorProperty, StringProperty
+
+from ..core.geometry.vectors import Array
+from .properties import announce, color_field, declared, switch
+
+MEASUREMENT_COLOR = (1.0, 0.86, 0.2)
+
+
+@declared
+class SnapMeasureRecord(bpy.types.PropertyGroup):
+    name: Annotated[
+        str,
+        StringProperty(name="Name", description="The measurement's name; double-click to change it", update=announce()),
+    ]
+    uid: Annotated[str, StringProperty(options={"HIDDEN"})]
+    key: Annotated[str, StringProperty(options={"HIDDEN"})]
+    data: Annotated[str, StringProperty(options={"HIDDEN"})]
+    hide: Annotated[bool, switch("Hide", "Hide this measurement in the viewport")]
+    color: Annotated[Sequence[float], color_field("Color", "This measurement's color", MEASUREMENT_COLOR)]
+    offset: Annotated[
+        Sequence[float],
+        FloatVectorProperty(
+            name="Offset",
+            description="How far the dimension is drawn off the model",
+            update=announce(),
+            options={"HIDDEN"},
+        ),
+    ]
+
+
+class Records(Protocol):
+    """Blender's collection of them."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[SnapMeasureRecord]: ...
+    def __getitem__(self, key: int | str) -> SnapMeasureRecord: ...
+    def keys(self) -> list[str]: ...
+    def add(self) -> SnapMeasureRecord: ...
+    def remove(self, index: int) -> None: ...
+    def clear(self) -> None: ...
+    def foreach_get(self, attr: str, seq: Array) -> None: ...

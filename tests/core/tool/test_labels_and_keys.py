@@ -1,0 +1,22 @@
+"""The layout of labels, and the keys."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.tool import keys
+from core.tool.label_layout import Layout
+
+
+@given(st.lists(st.tuples(st.floats(-50, 350), st.floats(-50, 250), st.integers(20, 120)), min_size=1, max_size=60))
+def test_labels_stay_inside_and_never_overlap(wishes):
+    layout = Layout((0, 0, 300, 200), 2)
+    boxes = np.array([box for x, y, width in wishes if (box := layout.place(x, y, width, 20))])
+    assert (boxes >= 0).all() and (boxes[:, 2:] <= (300, 200)).all()
+    assert ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, :2] < boxes[:, None, 2:])).all(2).sum() == len(boxes)
+
+
+def test_keys_with_alt_and_unlisted_keys_are_left_to_blender():
+    assert [keys.action_for("Z", ctrl, False) for ctrl in (False, True)] == ["LOCK", "UNDO"]
+    assert keys.action_for("LEFTMOUSE", True, False) == "PLACE"
+    assert not any(keys.action_for(*each) for each in [("LEFTMOUSE", False, True), ("MIDDLEMOUSE", False, False)])

@@ -1,0 +1,92 @@
+"""The list of measurements, its menu, and the details of the active one."""
+
+from __future__ import annotations
+
+import bpy
+from bpy.types import UILayout
+
+from ..core.formats import units
+from ..core.kinds import KINDS
+from ..scene.stubs import Context, Menu, as_icon
+from ..store import measurement_store, settings
+from ..store.records import SnapMeasureRecord
+from ..store.settings import settings_of
+from .sidebar import paragraph
+
+
+class VIEW3D_UL_snap_measure(bpy.types.UIList):
+    def draw_item(  # pyright: ignore[reportIncompatibleMethodOverride]
+        self,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: SnapMeasureRecord,
+        icon: int,
+        owner: object,
+        name: str,
+    ) -> None:
+        live = measurement_store.known(context.scene, item)
+        is_sound = live is not None and not live.problem
+        split = layout.split(factor=0.5, align=True)
+        split.prop(
+            item, "name", text="", emboss=False, icon=as_icon(KINDS[live.kind].icon) if live and is_sound else "ERROR"
+        )
+        row = split.row(align=True)
+        value = row.row()
+        value.alignment, value.alert = "RIGHT", not is_sound
+        style = settings.unit_style(context.scene)._replace(second_unit="NONE")
+        value.label(text=live.text(style) if live else "Unreadable", translate=False)
+        row.prop(item, "hide", text="", emboss=False, icon="HIDE_ON" if item.hide else "HIDE_OFF")
+
+
+class VIEW3D_MT_snap_measure(Menu):
+    """Hide or clear all measurements"""
+
+    bl_label = "Measurements"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        layout.prop(settings_of(context.scene), "show_measurements")
+        layout.separator()
+        layout.operator("view3d.snap_measure_clear", text="Clear All", icon="TRASH")
+
+
+def _draw_active(layout: UILayout, context: Context, entry: measurement_store.Entry) -> None:
+    record, live = entry
+    row = layout.row(align=True)
+    row.prop(record, "color", text="")
+    row.separator()
+    row.operator("view3d.snap_measure_frame", text="", icon="ZOOM_SELECTED")
+    row.operator("view3d.snap_measure_copy", text="", icon="COPYDOWN")
+    row.operator("view3d.snap_measure_delete", text="", icon="X")
+    row.menu("VIEW3D_MT_snap_measure", text="", icon="DOWNARROW_HLT")
+    if live.problem:
+        box = layout.box()
+        box.alert = True
+        paragraph(box, context, f"{live.problem}. This is the last value; drag an end to mend it.", "ERROR")
+        return
+    column, style = layout.column(align=True), settings.unit_style(context.scene)
+    column.scale_y = 0.85
+    for name, size in live.parts():
+        split = column.split(factor=0.4)
+        left = split.row()
+        left.alignment, left.active = "RIGHT", False
+        left.label(text=name)
+        split.label(text=units.text(size, "LENGTH", style), translate=False)
+
+
+def draw(layout: UILayout, context: Context) -> None:
+    scene, own = context.scene, settings_of(context.scene)
+    if measurement_store.is_newer(scene):
+        paragraph(layout.box(), context, measurement_store.NEWER_FORMAT, "ERROR")
+    elif own.measurements:
+        entries = measurement_store.entries(scene, context.view_layer.depsgraph)
+        layout.template_list("VIEW3D_UL_snap_measure", "", own, "measurements", own, "active_index", rows=3, maxrows=8)
+        active = own.measurements[own.active_index] if 0 <= own.active_index < len(own.measurements) else None
+        if entry := next((each for each in entries if each.record == active), None):
+            _draw_active(layout, context, entry)
+        else:
+            layout.operator("view3d.snap_measure_delete", icon="X")
+
+
+CLASSES = (VIEW3D_UL_snap_measure, VIEW3D_MT_snap_measure)

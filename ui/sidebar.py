@@ -1,0 +1,39 @@
+"""What the panels of the sidebar's Measure tab share."""
+
+from __future__ import annotations
+
+import textwrap
+
+from bpy.types import UILayout
+
+from ..scene.stubs import Context, as_icon
+from ..store.settings import SnapMeasureSettings, settings_of
+from ..viewport import regions
+
+
+class InSidebar:
+    layout: UILayout
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Measure"
+
+
+class Closed(InSidebar):
+    bl_parent_id = "VIEW3D_PT_snap_measure"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.draw_settings(self.layout, context, settings_of(context.scene))
+
+    def draw_settings(self, layout: UILayout, context: Context, own: SnapMeasureSettings) -> None:
+        raise NotImplementedError
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: str = "NONE") -> None:
+    """Labels do not wrap by themselves."""
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    width = max(int(context.region.width / regions.ui_scale() / 6.2) - 13, 12)
+    for number, line in enumerate(textwrap.wrap(text, width)):
+        column.label(text=line, icon=as_icon(icon if number == 0 or icon == "NONE" else "BLANK1"), translate=False)

@@ -1,0 +1,1 @@
+"""Blender's 3D viewports: panes, clipping, local view and the section."""
