@@ -81,6 +81,26 @@ class Measurement:
     def state(self) -> str:
         return self._find()[1].live.state
 
+    @property
+    def parts(self) -> dict[str, float]:
+        """The values that come with it, in Blender units or radians."""
+        return dict(self._find()[1].live.reading.parts)
+
+    @property
+    def deviation(self) -> float:
+        """The largest RMS distance of a feature's points from its shape."""
+        return self._find()[1].live.reading.deviation
+
+    @property
+    def problem(self) -> str:
+        """Why it is broken; empty if it is not."""
+        return self._find()[1].live.problem
+
+    def remove(self) -> None:
+        scene = self._find()[0]
+        measurement_store.remove(scene, [each.uid for each in settings_of(scene).measurements].index(self._uid))
+        panes.redraw()
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Measurement) and (self._scene, self._uid) == (other._scene, other._uid)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bpy.types import Event
 
-from ..core.formats import table
 from ..core.tool import figures
 from ..scene import notices
 from ..scene.stubs import Context, Operator, untyped
@@ -93,21 +92,6 @@ class VIEW3D_OT_snap_measure_copy(NeedsActive, Operator):
         return {"FINISHED"}
 
 
-class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, Operator):
-    """Copy all measurements to the clipboard, ready to paste into a spreadsheet"""
-
-    bl_idname = "view3d.snap_measure_copy_table"
-    bl_label = "Copy Table"
-
-    def execute(self, context: Context) -> set[str]:
-        rows = measurement_store.rows(context.scene)
-        # Blender adds the carriage returns that Windows wants.
-        text = table.write(rows, settings.unit_style(context.scene), "\t").replace("\r\n", "\n")
-        context.window_manager.clipboard = text
-        self.report({"INFO"}, f"Copied a table of {len(rows)}")
-        return {"FINISHED"}
-
-
 class VIEW3D_OT_snap_measure_dismiss(Operator):
     """Dismiss these messages"""
 
@@ -125,6 +109,5 @@ CLASSES = (
     VIEW3D_OT_snap_measure_clear,
     VIEW3D_OT_snap_measure_frame,
     VIEW3D_OT_snap_measure_copy,
-    VIEW3D_OT_snap_measure_copy_table,
     VIEW3D_OT_snap_measure_dismiss,
 )

@@ -14,7 +14,7 @@ from ..core.geometry.view import View
 from ..draw import picture
 from ..scene import inventories
 from ..scene.stubs import Context, Operator
-from ..store import measurement_store, settings
+from ..store import settings, table_rows
 from ..viewport import panes, regions
 from .commands import NeedsMeasurements
 
@@ -58,11 +58,24 @@ class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, FileExport):
     )
 
     def execute(self, context: Context) -> set[str]:
-        text = table.write(
-            measurement_store.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect]
-        )
+        text = table.write(table_rows.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect])
         # Without the byte order mark, Excel reads the file in a legacy code page.
         return _save(self, text.encode("utf-8-sig", errors="replace"))
+
+
+class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, Operator):
+    """Copy all measurements to the clipboard, ready to paste into a spreadsheet"""
+
+    bl_idname = "view3d.snap_measure_copy_table"
+    bl_label = "Copy Table"
+
+    def execute(self, context: Context) -> set[str]:
+        rows = table_rows.rows(context.scene)
+        # Blender adds the carriage returns that Windows wants.
+        text = table.write(rows, settings.unit_style(context.scene), "\t").replace("\r\n", "\n")
+        context.window_manager.clipboard = text
+        self.report({"INFO"}, f"Copied a table of {len(rows)}")
+        return {"FINISHED"}
 
 
 class VIEW3D_OT_snap_measure_export_image(FileExport):
@@ -101,4 +114,4 @@ class VIEW3D_OT_snap_measure_export_image(FileExport):
         return picture.render(context, picture.fitted(seen, self.width, self.height), scale, pane.space, pane.region)
 
 
-CLASSES = (VIEW3D_OT_snap_measure_export_csv, VIEW3D_OT_snap_measure_export_image)
+CLASSES = (VIEW3D_OT_snap_measure_copy_table, VIEW3D_OT_snap_measure_export_csv, VIEW3D_OT_snap_measure_export_image)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import bpy
 import numpy as np
 from bpy.types import Scene
 
@@ -18,7 +17,7 @@ from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool.placing import Placing
 from ..draw.cursor import Hover
 from ..scene.stubs import Context, present
-from ..store import measurement_store, settings
+from ..store import measurement_store, settings, undo
 from ..store.points import Lookup, Point
 from ..store.settings import settings_of
 from ..viewport import regions, work_planes
@@ -45,11 +44,6 @@ def _in_window(pointer: Pointer) -> tuple[int, int]:
     return int(pointer.pixel[0]) + pointer.pane.region.x, int(pointer.pixel[1]) + pointer.pane.region.y
 
 
-def _push_undo(context: Context, name: str) -> bool:
-    """Only in Object Mode do Blender's undo steps hold scene data."""
-    return context.mode == "OBJECT" and bool(bpy.ops.ed.undo_push(message=name))
-
-
 class Gestures:
     """Holds no reference to Blender's data, which undo and closed areas would leave dangling."""
 
@@ -72,7 +66,7 @@ class Gestures:
 
     @property
     def placed(self) -> Array:
-        return np.array([hit.location for hit in resolved(self.placing.picks)]).reshape(-1, 3)
+        return np.array([pick.location for pick in resolved(self.placing.picks)]).reshape(-1, 3)
 
     def drop(self) -> None:
         self.placing.clear()
@@ -83,11 +77,13 @@ class Gestures:
         self.hover, lookup = None, Lookup(context.evaluated_depsgraph_get())
         try:
             points = [Point.of(pick) for pick in self.placing.picks]
-            hits = [point.hit_on(point.body(lookup)) for point in points]
+            found = [point.pick(lookup) for point in points]
         except Undefined:
             self.drop()
             raise
-        self.placing.picks = [pick._replace(hit=hit) for pick, hit in zip(self.placing.picks, hits, strict=True)]
+        self.placing.picks = [
+            now._replace(is_bare=pick.is_bare) for pick, now in zip(self.placing.picks, found, strict=True)
+        ]
 
     def _aim(self, context: Context, pointer: Pointer, budget: TimeBudget) -> Pick:
         scene, handle, before = context.scene, self.dragged, self.hover
@@ -151,7 +147,7 @@ class Gestures:
                     pick = self._aim(context, pointer, UNLIMITED)
                     measurement_store.move_point(scene, press.handle.entry(scene), press.handle.point, pick)
                 measurement_store.activate(scene, press.handle.uid)
-                _push_undo(context, "Edit Measurement")
+                undo.push(context, "Edit Measurement")
             elif press.handle or (press.placed_first and press.is_drag):
                 self._place(context, pointer)
         finally:
@@ -165,7 +161,7 @@ class Gestures:
                 raise Undefined("Click a face")
             if self.purpose != "MEASURE":
                 work_planes.use_face(settings_of(context.scene), self.purpose, pick.hit)
-                _push_undo(context, "Pick Face")
+                undo.push(context, "Pick Face")
                 self.is_done = True
                 return
         if picks := self.placing.add(pick):
@@ -178,7 +174,7 @@ class Gestures:
         record, _ = measurement_store.add(context.scene, self.placing.kind, [Point.of(pick) for pick in picks])
         self.placing.clear()
         settings_of(context.scene).show_measurements = True
-        if not _push_undo(context, "Add Measurement"):
+        if not undo.push(context, "Add Measurement"):
             self._made_in_edit_mode.append(record.uid)
 
     def undo(self, context: Context) -> bool:

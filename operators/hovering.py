@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -63,16 +62,16 @@ def aim(
 def preview(context: Context, hover: Hover, kind: str, picks: Sequence[Pick], is_whole: bool = False) -> None:
     """Add the measurement that these points would give, or why they give none."""
     placed = resolved(picks)
-    if len(picks) == 1 and KINDS[kind].reads_whole_mesh and placed[0].body.mesh.size > _PREVIEW_LIMIT:
+    if len(picks) == 1 and KINDS[kind].reads_whole_mesh and placed[0].hit.body.mesh.size > _PREVIEW_LIMIT:
         return
     if not (is_whole or KINDS[kind].is_complete(picks) or KINDS[kind].can_finish(picks)):
         return
     try:
-        reading = kinds.measure(kind, placed, partial(SceneCaster().cast, context.evaluated_depsgraph_get()))
+        reading = kinds.measure(kind, placed, SceneCaster(context.evaluated_depsgraph_get()))
     except Undefined as error:
-        hover.warning = str(error) if placed[-1].is_anchored or len(picks) > 1 else ""
+        hover.warning = str(error) if placed[-1].hit.is_anchored or len(picks) > 1 else ""
     else:
-        points = np.array([hit.location for hit in placed])
+        points = np.array([pick.location for pick in placed])
         hover.figure = Figure("", kind, reading, points, theme.opaque(MEASUREMENT_COLOR), is_active=True)
 
 

@@ -7,23 +7,28 @@ import math
 import numpy as np
 from bpy.types import Depsgraph
 
+from ..core.errors import Undefined
 from ..core.geometry import boxes, rays
+from ..core.geometry.hit import Body
 from ..core.geometry.vectors import Array
 from ..core.geometry.view import PLAIN
 from ..core.measuring.surroundings import Stop
 from . import inventories
-from .roles import SOLID, WHOLE, roles_for
+from .roles import SHOWN, SOLID, WHOLE, roles_for
+from .stubs import present
 
 
 class SceneCaster:
-    """Remembers its rays and what stopped them, to tell later whether a change can matter to them."""
+    """The `Surroundings` of one measuring. It remembers what was asked, to tell later whether a change matters."""
 
-    def __init__(self) -> None:
+    def __init__(self, depsgraph: Depsgraph | None = None) -> None:
+        self._depsgraph = depsgraph
+        self._boxes: list[Array] = []
         self._rays: list[tuple[Array, Array, float]] = []
         self._stoppers: set[int] = set()
 
-    def cast(self, depsgraph: Depsgraph, origin: Array, direction: Array, skip: float) -> Stop | None:
-        bodies = inventories.current(depsgraph)
+    def cast(self, origin: Array, direction: Array, skip: float) -> Stop | None:
+        bodies = inventories.current(present(self._depsgraph))
         rows, entries = boxes.on_ray(bodies.boxes, origin, direction)
         solid = roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0
         nearest, found, stopper = math.inf, None, 0
@@ -40,13 +45,37 @@ class SceneCaster:
         self._stoppers.add(stopper)
         return found
 
+    def bodies_in(self, low: Array, high: Array) -> list[Body]:
+        bodies, box = inventories.current(present(self._depsgraph)), boxes.from_limits(low, high)
+        rows = boxes.touching(bodies.boxes, box)
+        found = [bodies.body(row) for row in rows[roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0].tolist()]
+        self._boxes.append(box)
+        self._stoppers.update(body.owner for body in found)
+        return [body for body in found if body.mesh.size]
+
+    def bodies_of(self, owner: int) -> tuple[Array, list[Body]]:
+        bodies = inventories.current(present(self._depsgraph))
+        row = bodies.row_of(owner)
+        if row is None:
+            raise Undefined("The object is hidden")
+        rows = (bodies.owners == row).nonzero()[0]
+        rows = rows[roles_for(bodies, PLAIN, WHOLE).of(rows) & SHOWN != 0]
+        self._boxes.append(
+            np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3]) if (rows != row).any() else bodies.boxes[:, row].copy()
+        )
+        self._stoppers.add(owner)
+        found = [body for body in map(bodies.body, rows.tolist()) if body.mesh.size]
+        return bodies.matrices[row].astype(np.float64), found
+
     def is_affected(self, uids: set[int], depsgraph: Depsgraph) -> bool:
-        if not self._rays or not self._stoppers.isdisjoint(uids):
-            return bool(self._rays)
+        if not self.was_used or not self._stoppers.isdisjoint(uids):
+            return self.was_used
         bodies = inventories.current(depsgraph)
         changed = bodies.boxes[:, bodies.rows_showing(uids)]
+        if any(len(boxes.touching(changed, box)) for box in self._boxes):
+            return True
         return any(np.any(boxes.on_ray(changed, origin, step)[1] <= reach) for origin, step, reach in self._rays)
 
     @property
     def was_used(self) -> bool:
-        return bool(self._rays)
+        return bool(self._rays or self._boxes)

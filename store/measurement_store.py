@@ -14,17 +14,18 @@ import bpy
 from bpy.types import Depsgraph, Scene
 
 from ..core.errors import Undefined
-from ..core.formats import table
+from ..core.geometry.vectors import Array
 from ..core.kinds import KINDS
 from ..core.measuring.pick import Pick
 from ..scene import changes, notices
 from ..scene.stubs import current_context, present
 from .live_measurement import LiveMeasurement
+from .naming import free_name
 from .points import Lookup, Point
-from .records import Records, SnapMeasureRecord
+from .records import SnapMeasureRecord
 from .settings import settings_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NEWER_FORMAT = "These measurements come from a newer Snap Measure and are left untouched. Update the extension."
 
 _live: dict[int, dict[str, LiveMeasurement | None]] = {}  # By the scene's session_uid, then the key.
@@ -78,19 +79,19 @@ def known(scene: Scene, record: SnapMeasureRecord) -> LiveMeasurement | None:
     return _live.get(scene.session_uid, {}).get(record.key)
 
 
-def _store(scene: Scene, kind: str, points: Sequence[Point], record: SnapMeasureRecord | None = None) -> Entry:
+def _store(scene: Scene, live: LiveMeasurement, record: SnapMeasureRecord | None = None) -> Entry:
     if is_newer(scene):
         raise Undefined(NEWER_FORMAT)
     if scene.library:
         raise Undefined("A linked scene cannot store measurements")
-    lookup, live = Lookup(bpy.context.evaluated_depsgraph_get()), LiveMeasurement(kind, points)
+    lookup = Lookup(bpy.context.evaluated_depsgraph_get())
     live.update(lookup)
     # With another point still lost, mending one is progress all the same.
     if live.problem and (record is None or None not in live.picks(lookup)):
         raise Undefined(live.problem)
     settings = settings_of(scene)
     if record is None:
-        name = _free_name(settings.measurements, KINDS[kind].label)
+        name = free_name(settings.measurements, live, lookup)
         record = settings.measurements.add()
         record.name, record.uid = name, uuid.uuid4().hex
         settings.active_index = len(settings.measurements) - 1
@@ -102,27 +103,19 @@ def _store(scene: Scene, kind: str, points: Sequence[Point], record: SnapMeasure
     return Entry(record, live)
 
 
-def _free_name(records: Records, label: str) -> str:
-    names = set(records.keys())
-    number = 1 + sum(name.startswith(label) for name in names)
-    while f"{label} {number}" in names:
-        number += 1
-    return f"{label} {number}"
-
-
-def add(scene: Scene, kind: str, points: Sequence[Point]) -> Entry:
+def add(scene: Scene, kind: str, points: Sequence[Point], plane: Array | None = None) -> Entry:
     """Raises Undefined, and stores nothing, if the points do not fit the kind."""
     if not isinstance(kind, str) or kind not in KINDS:
         raise Undefined(f"There is no measurement kind {kind!r}; use one of {', '.join(KINDS)}")
     if not points:
         raise Undefined(f"{KINDS[kind].label} needs {KINDS[kind].needs}")
-    return _store(scene, kind, points)
+    return _store(scene, LiveMeasurement(kind, points, plane=plane))
 
 
 def move_point(scene: Scene, entry: Entry, number: int, pick: Pick) -> Entry:
     points = [point.copy() for point in entry.live.points]
     points[number] = Point.of(pick)
-    return _store(scene, entry.live.kind, points, entry.record)
+    return _store(scene, LiveMeasurement(entry.live.kind, points, plane=entry.live.plane), entry.record)
 
 
 def by_uid(scene: Scene, uid: str, likely_index: int = 0) -> Entry | None:
@@ -155,14 +148,6 @@ def remove(scene: Scene, index: int) -> None:
     settings = settings_of(scene)
     settings.measurements.remove(index)
     settings.active_index = max(min(settings.active_index, len(settings.measurements) - 1), 0)
-
-
-def rows(scene: Scene) -> list[table.Row]:
-    lookup = Lookup()
-    return [
-        table.Row(record.name, live.kind, live.reading.value, live.locations, live.object_names(lookup), live.state)
-        for record, live in entries(scene)
-    ]
 
 
 def _follow(change: changes.Change) -> None:
@@ -207,7 +192,7 @@ def _write_records() -> None:
     for scene in getattr(bpy.data, "scenes", ()):  # Out of reach while Blender starts or stops.
         for record, live in [] if scene.library else _bound(scene, lookup):
             if (data := live.dump(lookup)) != record.data:
-                record.data = data
+                record.data, settings_of(scene).format_version = data, FORMAT_VERSION
 
 
 def register() -> None:

@@ -13,6 +13,8 @@ from bpy.types import Depsgraph, Object, Scene
 from ..core.anchors import elements
 from ..core.anchors.elements import ElementAnchor, History, Snapshot
 from ..core.errors import Undefined
+from ..core.features import crossings, growing
+from ..core.features.feature import Feature
 from ..core.geometry import hit as hits
 from ..core.geometry import tolerances
 from ..core.geometry.hit import Body, Hit
@@ -91,11 +93,18 @@ class Point:
     source: ObjectLink | None = None  # With `instance`, if it is on one.
     instance: History | None = None
     element: ElementAnchor | None = None  # None on an object means its origin.
+    shape: str = ""  # Of the feature that it stands for, which grows from its element again.
+    fixed: Feature | None = None  # A feature that belongs to no mesh.
+    crossed: Point | None = None  # What the edge of an intersection meets.
 
     @staticmethod
     def of(pick: Pick) -> Point:
         hit, body = pick.hit, pick.hit.body
         point = Point(hit.location, pick.lock)
+        if pick.feature:
+            point.shape, point.fixed = (pick.feature.shape, None) if hit.is_anchored else ("", pick.feature)
+        if hit.crossed:
+            point.crossed, hit = Point.of(Pick(hit.crossed)), replace(hit, kind="EDGE")
         if hit.is_anchored:
             point.owner = ObjectLink(body.owner, body.name)
             point.element = ElementAnchor.on(hit) if hit.arity else None
@@ -108,11 +117,12 @@ class Point:
     def copy(self) -> Point:
         """With histories of its own, since a history belongs to one measurement."""
         element = self.element and replace(self.element, history=self.element.history.copy())
-        return replace(self, instance=self.instance and self.instance.copy(), element=element)
+        instance, crossed = self.instance and self.instance.copy(), self.crossed and self.crossed.copy()
+        return replace(self, instance=instance, element=element, crossed=crossed)
 
     @property
     def uids(self) -> set[int]:
-        return {link.uid for link in (self.owner, self.source) if link}
+        return {link.uid for link in (self.owner, self.source) if link} | (self.crossed.uids if self.crossed else set())
 
     def body(self, lookup: Lookup) -> Body:
         if self.owner is None:
@@ -148,6 +158,13 @@ class Point:
             return hits.free(self.location)
         return self.element.locate(body) if self.element else hits.on_origin(body)
 
+    def pick(self, lookup: Lookup) -> Pick:
+        """As it is now. Raises Undefined if it is lost."""
+        hit = self.hit_on(self.body(lookup))
+        if self.crossed:
+            hit = crossings.crossing(hit, self.crossed.pick(lookup).hit)
+        return Pick(hit, self.lock, feature=growing.again(hit, self.shape) if self.shape else self.fixed)
+
     def dump(self, lookup: Lookup) -> Json:
         data: Json = {"location": self.location.tolist()}
         if self.lock:
@@ -162,6 +179,12 @@ class Point:
                 "arity": self.element.arity,
                 **_dump_history(self.element.history),
             }
+        if self.shape:
+            data["shape"] = self.shape
+        if self.fixed:
+            data["fixed"] = self.fixed.dump()
+        if self.crossed:
+            data["crossed"] = self.crossed.dump(lookup)
         return data
 
     @staticmethod
@@ -175,6 +198,9 @@ class Point:
             point.source, point.instance = ObjectLink.load(instance["source"], lookup), _load_history(instance)
         if element := data.get("element"):
             point.element = ElementAnchor(element["kind"], element["arity"], _load_history(element))
+        point.shape = str(data.get("shape", ""))
+        point.fixed = Feature.load(data["fixed"]) if "fixed" in data else None
+        point.crossed = Point.load(data["crossed"], lookup) if "crossed" in data else None
         return point
 
 

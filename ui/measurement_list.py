@@ -5,7 +5,7 @@ from __future__ import annotations
 import bpy
 from bpy.types import UILayout
 
-from ..core.formats import units
+from ..core.formats import captions
 from ..core.kinds import KINDS
 from ..scene.stubs import Context, Menu, as_icon
 from ..store import measurement_store, settings
@@ -67,12 +67,12 @@ def _draw_active(layout: UILayout, context: Context, entry: measurement_store.En
         return
     column, style = layout.column(align=True), settings.unit_style(context.scene)
     column.scale_y = 0.85
-    for name, size in live.parts():
+    for name in live.reading.parts:
         split = column.split(factor=0.4)
         left = split.row()
         left.alignment, left.active = "RIGHT", False
         left.label(text=name)
-        split.label(text=units.text(size, "LENGTH", style), translate=False)
+        split.label(text=captions.of_part(live.kind, live.reading, name, style), translate=False)
 
 
 def draw(layout: UILayout, context: Context) -> None:

@@ -30,6 +30,8 @@ UNITS = {
 }
 _PLAIN = Unit("", 1.0, "", "")
 _ADAPTIVE = ("KILOMETERS", "METERS", "CENTIMETERS", "MILLIMETERS", "MICROMETERS")
+_POWERS = {"LENGTH": 1, "AREA": 2, "VOLUME": 3}
+_RAISED = {1: "", 2: "²", 3: "³"}
 _FRACTIONAL = ("FEET_INCHES", "INCH_FRACTIONS")
 
 
@@ -69,7 +71,7 @@ def _unit_for(name: str, value: float, power: int) -> Unit:
     if name == "ADAPTIVE":
         fitting = (UNITS[each] for each in _ADAPTIVE if value >= UNITS[each].meters ** power * 0.999995)
         return next(fitting, UNITS["METERS"] if value < tolerances.LEAST_METERS**power else UNITS["MICROMETERS"])
-    if power == 2 and name == "FEET_INCHES":
+    if power > 1 and name == "FEET_INCHES":
         return UNITS["FEET"]
     return UNITS.get(name, _PLAIN)
 
@@ -83,7 +85,7 @@ def _in_unit(value: float, power: int, name: str, style: Style) -> str:
     # Automatic precision shows millimeters at least, and nothing finer than float32 geometry holds.
     finest = 7 + round(math.log10(unit.meters / (1.0 if name == "NONE" else min(style.scale, 1.0))))
     number = _decimal(value, style.decimals, 3 if unit.meters >= 1 else 2, max(finest, 2) * power)
-    return number + (unit.suffix if power == 1 or unit is _PLAIN else f" {unit.symbol}²")
+    return number + (unit.suffix if power == 1 or unit is _PLAIN else f" {unit.symbol}{_RAISED[power]}")
 
 
 def text(value: float, quantity: str, style: Style) -> str:
@@ -91,7 +93,7 @@ def text(value: float, quantity: str, style: Style) -> str:
         if style.radians:
             return _decimal(value, style.decimals, most=5) + " rad"
         return _decimal(math.degrees(value), style.decimals, most=3) + "°"
-    power = 2 if quantity == "AREA" else 1
+    power = _POWERS[quantity]
     first = _in_unit(value, power, style.unit, style)
     return first if style.second_unit == "NONE" else f"{first} [{_in_unit(value, power, style.second_unit, style)}]"
 
@@ -100,11 +102,11 @@ def number(value: float, quantity: str, style: Style) -> tuple[float, str]:
     """The unrounded value and its unit, the same unit for every value of a quantity."""
     if quantity == "ANGLE":
         return (value, "rad") if style.radians else (math.degrees(value), "deg")
-    power = 2 if quantity == "AREA" else 1
+    power = _POWERS[quantity]
     unit = _unit_for("METERS" if style.unit == "ADAPTIVE" else style.unit, value, power)
     if unit is _PLAIN:
         return value, ""
-    return value * (style.scale / unit.meters) ** power, unit.symbol + ("²" if power == 2 else "")
+    return value * (style.scale / unit.meters) ** power, unit.symbol + _RAISED[power]
 
 
 def is_imperial(style: Style) -> bool:

@@ -67,6 +67,12 @@ def overlapping(extents: Array, left: float, bottom: float, right: float, top: f
     return column[(extents[BOTTOM].take(column) <= top) & (extents[TOP].take(column) >= bottom)]
 
 
+def touching(boxes: Array, box: Array) -> Array:
+    """Indices of the boxes that touch another, given as six numbers."""
+    near = (np.abs(boxes[0] - box[0]) <= boxes[3] + box[3]).nonzero()[0]
+    return near[(np.abs(boxes[1:3, near] - box[1:3, None]) <= boxes[4:, near] + box[4:, None]).all(0)]
+
+
 def on_ray(boxes: Array, origin: Array, direction: Array) -> tuple[Array, Array]:
     """Indices of the boxes that a ray meets, and how far along it enters each: the slab test."""
     step = np.where(np.abs(direction) < tolerances.TINY_FLOAT32, tolerances.TINY_FLOAT32, direction)[:, None]

@@ -88,6 +88,7 @@ class Hit:
     vertices: Array = field(default_factory=_empty, repr=False)
     weights: Array = field(default_factory=_empty, repr=False)  # Of `vertices`; they give `location`.
     heading: Array | None = field(default=None, repr=False)  # Weights that give a section line's direction.
+    crossed: Hit | None = field(default=None, repr=False)  # The edge or face that an intersection's edge meets.
 
     def __post_init__(self) -> None:
         # Hits are kept with their tile and handed out again.
@@ -100,7 +101,7 @@ class Hit:
     @property
     def direction(self) -> Array | None:
         """The unit direction of the line that this hit stands for, if it stands for one."""
-        if self.kind == "EDGE":
+        if self.kind == "EDGE" or (self.kind == "PERPENDICULAR" and self.arity == LINES):
             start, end = self.body.world(self.vertices)
             return unit(end - start)
         return None if self.heading is None else unit(self.heading @ self.body.world(self.vertices))
@@ -118,7 +119,8 @@ def on_element(
     corners = body.world(vertices)
     # From the first corner, so that a coordinate which all corners share comes out to the bit.
     location = corners[0] + weights[1:] @ (corners[1:] - corners[0])
-    normal = body.face_normal(index) if kind in ("FACE", "FACE_CENTER") else None
+    is_face = kind in ("FACE", "FACE_CENTER") or (kind == "PERPENDICULAR" and arity == TRIANGLES and heading is None)
+    normal = body.face_normal(index) if is_face else None
     return Hit(kind, location, normal, body.name, int(index), body, arity, vertices, weights, heading)
 
 

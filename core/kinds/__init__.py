@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import Undefined
-from ..geometry.hit import Hit
 from ..geometry.mesh import LARGEST
+from ..geometry.vectors import Array
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .angle import Angle
 from .area import Area
 from .clearance import Clearance
@@ -26,11 +28,11 @@ KINDS: dict[str, Kind] = {
 }
 
 
-def measure(name: str, hits: Sequence[Hit], cast: Caster) -> Reading:
+def measure(name: str, picks: Sequence[Pick], scene: Surroundings, plane: Array | None = None) -> Reading:
     kind = KINDS[name]
-    if not (np.abs(locations(hits)) < LARGEST).all():
+    if not (np.abs(locations(picks)) < LARGEST).all():
         raise Undefined("A point is not a finite number, or is too far out")
-    reading = kind.measure(hits, cast)
+    reading = kind.measure(picks, scene)
     if reading is None:
         raise Undefined(f"{kind.label} needs {kind.needs}")
-    return reading
+    return replace(reading, features=reading.features or tuple(pick.feature for pick in picks if pick.feature))

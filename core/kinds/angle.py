@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..geometry.hit import Hit
 from ..measuring import relations
 from ..measuring.pick import Pick, are_whole
 from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, locations
 
 
@@ -24,7 +23,7 @@ class Angle(Kind):
             return all(relations.rank(pick.hit) for pick in picks)
         return super().is_complete(picks)
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        if len(hits) == 2:
-            return relations.angle_between_elements(*hits)
-        return relations.angle_at(*locations(hits)) if len(hits) == 3 else None
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if len(picks) == 2:
+            return relations.angle_between_elements(*(pick.hit for pick in picks))
+        return relations.angle_at(*locations(picks)) if len(picks) == 3 else None

@@ -12,7 +12,7 @@ from ..geometry.vectors import NEXT, length, triangle_normals
 from ..measuring.pick import Pick, are_whole
 from ..measuring.polygons import polygon_area
 from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, face_normal, locations, noise_of
 
 
@@ -34,7 +34,7 @@ class Area(Kind):
     def is_complete(self, picks: Sequence[Pick]) -> bool:
         return len(picks) == 1 and are_whole(picks) and picks[0].hit.kind == "FACE"
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        if face_normal(hits) is not None:
-            return _face_area(hits[0])
-        return polygon_area(locations(hits), noise_of(hits)) if len(hits) > 2 else None
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if face_normal(picks) is not None:
+            return _face_area(picks[0].hit)
+        return polygon_area(locations(picks), noise_of(picks)) if len(picks) > 2 else None

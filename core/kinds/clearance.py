@@ -10,8 +10,9 @@ from ..errors import Undefined
 from ..geometry import rays
 from ..geometry.hit import Hit
 from ..geometry.vectors import Array, cross, length, plane_axes, unit
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster, Stop
+from ..measuring.surroundings import Stop, Surroundings
 from .kind import Kind, face_normal
 
 _WALL_RAYS = 8
@@ -26,31 +27,33 @@ def _is_covered(hit: Hit, normal: Array, stop: Stop) -> bool:
     return bool(((distances <= lead + hit.body.noise) & (outward * (normals @ normal) < 0)).any())
 
 
-def _room_axis(middle: Array, normal: Array, cast: Caster) -> Array:
+def _room_axis(middle: Array, normal: Array, scene: Surroundings) -> Array:
     """The direction that most walls round a point are square to. A room need not follow the world's axes."""
     first, second = plane_axes(normal)
     turns = np.arange(_WALL_RAYS) * 2 * np.pi / _WALL_RAYS
-    stops = filter(None, (cast(middle, first * np.cos(turn) + second * np.sin(turn), 0.0) for turn in turns))
+    stops = filter(None, (scene.cast(middle, first * np.cos(turn) + second * np.sin(turn), 0.0) for turn in turns))
     facings = np.array([stop.normal - normal * (stop.normal @ normal) for stop in stops]).reshape(-1, 3)
     facings = unit(facings[length(facings) > 0.1])
     cosines = np.abs(facings @ facings.T)
     return facings[((cosines < 0.01) | (cosines > 0.99995)).sum(1).argmax()] if len(facings) else first
 
 
-def _clearance(hit: Hit, normal: Array, cast: Caster) -> Reading:
-    opposite = cast(hit.location, normal, hit.body.noise)
+def _clearance(hit: Hit, normal: Array, scene: Surroundings) -> Reading:
+    opposite = scene.cast(hit.location, normal, hit.body.noise)
     if opposite is None:
         raise Undefined("Nothing lies opposite this face")
     if _is_covered(hit, normal, opposite):
         raise Undefined(f'"{opposite.body.name}" covers this point')
     top = hit.location + normal * opposite.distance
     middle, dimensions = (hit.location + top) / 2, [[hit.location, top]]
-    first = _room_axis(middle, normal, cast)
+    first = _room_axis(middle, normal, scene)
     for axis in (first, cross(normal, first)):
-        back, ahead = cast(middle, -axis, 0.0), cast(middle, axis, 0.0)
+        back, ahead = scene.cast(middle, -axis, 0.0), scene.cast(middle, axis, 0.0)
         if back and ahead:
             dimensions.append([middle - axis * back.distance, middle + axis * ahead.distance])
-    return Reading(opposite.distance, hit.location + (top - hit.location) / 4, np.array(dimensions))
+    spans = sorted((float(length(end - start)) for start, end in dimensions[1:]), reverse=True)
+    parts: dict[str, float] = dict(zip(("Width", "Depth"), spans, strict=False))
+    return Reading(opposite.distance, hit.location + (top - hit.location) / 4, np.array(dimensions), parts=parts)
 
 
 class Clearance(Kind):
@@ -60,10 +63,6 @@ class Clearance(Kind):
     complete_at = 1
     takes_faces_only = True
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        normal = face_normal(hits)
-        return None if normal is None else _clearance(hits[0], normal, cast)
-
-    def parts(self, reading: Reading) -> list[tuple[str, float]]:
-        spans = length(reading.dimensions[1:, 1] - reading.dimensions[1:, 0])
-        return [("Span", span) for span in spans.tolist()]
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        normal = face_normal(picks)
+        return None if normal is None else _clearance(picks[0].hit, normal, scene)

@@ -13,7 +13,7 @@ from ..geometry.hit import Hit
 from ..geometry.vectors import Array, cross, length, triangle_normals, unit
 from ..measuring.pick import Pick, are_whole
 from ..measuring.reading import Reading, along, arc
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, locations, noise_of
 
 
@@ -21,7 +21,7 @@ def _diameter(center: Array, normal: Array, radius: float, through: Array) -> Re
     spoke = through - center
     spoke = unit(spoke - normal * (spoke @ normal)) * radius
     rim = along(arc(center, spoke, cross(normal, spoke), 2 * np.pi))
-    return Reading(2 * radius, center, np.array([[center + spoke, center - spoke]]), rim)
+    return Reading(2 * radius, center, np.array([[center + spoke, center - spoke]]), rim, parts={"Radius": radius})
 
 
 def _rim_diameter(hit: Hit) -> Reading:
@@ -52,10 +52,7 @@ class Diameter(Kind):
             return rims.circle_at(picks[0].hit) is not None
         return super().is_complete(picks)
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        if len(hits) == 1 and hits[0].is_anchored:
-            return _rim_diameter(hits[0])
-        return _three_point_diameter(locations(hits), noise_of(hits)) if len(hits) == 3 else None
-
-    def parts(self, reading: Reading) -> list[tuple[str, float]]:
-        return [("Radius", reading.value / 2)]
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if len(picks) == 1 and picks[0].hit.is_anchored:
+            return _rim_diameter(picks[0].hit)
+        return _three_point_diameter(locations(picks), noise_of(picks)) if len(picks) == 3 else None

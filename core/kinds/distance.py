@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.hit import Hit
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading, dimension
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, locations
 
 
@@ -19,9 +20,8 @@ class Distance(Kind):
     complete_at = 2
     has_movable_line = shows_axis_steps = True
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        return dimension(*locations(hits)) if len(hits) == 2 else None
-
-    def parts(self, reading: Reading) -> list[tuple[str, float]]:
-        spans = np.abs(reading.dimensions[:1, 1] - reading.dimensions[:1, 0]).ravel()
-        return list(zip("XYZ", spans.tolist(), strict=False))
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if len(picks) != 2:
+            return None
+        start, end = locations(picks)
+        return replace(dimension(start, end), parts=dict(zip("XYZ", np.abs(end - start).tolist(), strict=True)))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..geometry.hit import Hit
 from ..measuring import relations
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind
 
 
@@ -18,5 +18,5 @@ class Gap(Kind):
     complete_at = 2
     has_movable_line = True
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        return relations.gap(*hits) if len(hits) == 2 else None
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        return relations.gap(*(pick.hit for pick in picks)) if len(picks) == 2 else None

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import Undefined
-from ..geometry.hit import Hit
 from ..geometry.vectors import Array
 from ..measuring.pick import Pick
-from ..measuring.reading import Reading
-from ..measuring.surroundings import Caster
+from ..measuring.reading import Reading, quantity_of
+from ..measuring.surroundings import Surroundings
 
 
 class Kind:
@@ -32,36 +31,37 @@ class Kind:
     has_movable_line = False  # Of the other kinds only the label moves.
     shows_axis_steps = False
 
+    def quantity_of(self, part: str) -> str:
+        return self.quantity if part == "3D" else quantity_of(part)
+
     def is_complete(self, picks: Sequence[Pick]) -> bool:
         return len(picks) == self.complete_at
 
     def can_finish(self, picks: Sequence[Pick]) -> bool:
         return self.finishes_from is not None and len(picks) >= self.finishes_from
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
         """The value and its figure. None if the hits are not what it `needs`; Undefined if they define nothing."""
         raise NotImplementedError
-
-    def parts(self, reading: Reading) -> list[tuple[str, float]]:
-        """Lengths that come with the value."""
-        return []
 
     def label_line(self, reading: Reading) -> Array | None:
         """The segment that the label slides along when its own place is off screen."""
         return reading.dimensions[0] if len(reading.dimensions) else None
 
 
-def locations(hits: Sequence[Hit]) -> Array:
-    return np.array([hit.location for hit in hits])
+def locations(picks: Sequence[Pick]) -> Array:
+    return np.array([pick.location for pick in picks])
 
 
-def noise_of(hits: Sequence[Hit]) -> float:
-    return max(hit.body.own_noise for hit in hits)
+def noise_of(picks: Sequence[Pick]) -> float:
+    return max(pick.hit.body.own_noise for pick in picks)
 
 
-def face_normal(hits: Sequence[Hit]) -> Array | None:
-    """The normal, if there is one hit and it is on a face."""
-    normal = hits[0].normal if len(hits) == 1 else None
+def face_normal(picks: Sequence[Pick]) -> Array | None:
+    """The normal, if there is one pick and it is on a face or a plane."""
+    normal = picks[0].hit.normal if len(picks) == 1 else None
+    if len(picks) == 1 and (feature := picks[0].feature) and feature.shape == "PLANE":
+        normal = feature.axis
     if normal is not None and not normal.any():
         raise Undefined("The face has no size")
     return normal

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..geometry.hit import Hit
 from ..geometry.vectors import Array, length
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading, along
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, locations
 
 
@@ -17,10 +17,10 @@ class Path(Kind):
     needs = "2 or more points"
     finishes_from = 2
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        if len(hits) < 2:
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if len(picks) < 2:
             return None
-        segments = along(locations(hits))
+        segments = along(locations(picks))
         lengths = length(segments[:, 1] - segments[:, 0])
         return Reading(float(lengths.sum()), segments[lengths.argmax()].mean(0), lines=segments)
 

@@ -10,8 +10,9 @@ from ..errors import Undefined
 from ..geometry import connectivity, rays
 from ..geometry.hit import Hit
 from ..geometry.vectors import Array
+from ..measuring.pick import Pick
 from ..measuring.reading import Reading, dimension
-from ..measuring.surroundings import Caster
+from ..measuring.surroundings import Surroundings
 from .kind import Kind, face_normal
 
 
@@ -52,6 +53,6 @@ class Thickness(Kind):
     complete_at = 1
     takes_faces_only = reads_whole_mesh = has_movable_line = True
 
-    def measure(self, hits: Sequence[Hit], cast: Caster) -> Reading | None:
-        normal = face_normal(hits)
-        return None if normal is None else _thickness(hits[0], normal)
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        normal = face_normal(picks)
+        return None if normal is None else _thickness(picks[0].hit, normal)

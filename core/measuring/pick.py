@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..features.feature import Feature
 from ..geometry import hit as hits
 from ..geometry.hit import Hit
 from ..geometry.vectors import Array
@@ -16,6 +17,21 @@ class Pick(NamedTuple):
     hit: Hit
     lock: tuple[Array, bool] | None = None  # Direction, and whether the lock is to the plane across it.
     is_bare: bool = False  # It stands for itself alone, not for its edge or face.
+    feature: Feature | None = None  # What it stands for, in place of the hit's own element.
+
+    @staticmethod
+    def of(taken: Hit | Feature) -> Pick:
+        return Pick(taken) if isinstance(taken, Hit) else Pick(taken.hit or hits.free(taken.center), feature=taken)
+
+    @property
+    def location(self) -> Array:
+        """Where it counts as a point: a round feature at its center or axis, another where it was picked."""
+        feature = self.feature
+        if feature is None:
+            return self.hit.location
+        if feature.shape == "CYLINDER" and feature.axis is not None:
+            return project(self.hit.location, feature.center, feature.axis, False)
+        return feature.nearest(self.hit.location) if feature.radius is None else feature.center
 
 
 def project(point: Array, origin: Array, direction: Array, is_plane: bool) -> Array:
@@ -23,14 +39,22 @@ def project(point: Array, origin: Array, direction: Array, is_plane: bool) -> Ar
     return point - along if is_plane else origin + along
 
 
-def resolved(picks: Sequence[Pick]) -> list[Hit]:
-    """The hits to measure between: each locked one projected, from the point before it."""
-    placed: list[Hit] = []
+def foot_on(hit: Hit, point: Array) -> Array:
+    """The foot of the perpendicular from a point to the line or plane of an edge or face."""
+    direction = hit.direction if hit.normal is None else hit.normal
+    return hit.location if direction is None else project(point, hit.location, direction, hit.normal is not None)
+
+
+def resolved(picks: Sequence[Pick]) -> list[Pick]:
+    """The picks to measure between: each that is locked or perpendicular placed from the point before it."""
+    placed: list[Pick] = []
     for pick in picks:
         if pick.lock and placed:
-            placed.append(hits.free(project(pick.hit.location, placed[-1].location, *pick.lock)))
+            placed.append(Pick(hits.free(project(pick.location, placed[-1].location, *pick.lock)), is_bare=True))
+        elif pick.hit.kind == "PERPENDICULAR" and placed:
+            placed.append(Pick(hits.free(foot_on(pick.hit, placed[-1].location)), is_bare=True))
         else:
-            placed.append(pick.hit)
+            placed.append(pick)
     return placed
 
 

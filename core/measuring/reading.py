@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..features.feature import Feature
 from ..geometry.vectors import Array
 
 
@@ -21,6 +23,25 @@ class Reading:
     lines: Array = field(default_factory=_no_segments)
     guides: Array = field(default_factory=_no_segments)  # Thin, dashed.
     fill: Array = field(default_factory=lambda: np.empty((0, 3, 3)))
+    parts: Mapping[str, float] = field(default_factory=dict)  # The values that come with it; see `quantity_of`.
+    features: tuple[Feature, ...] = ()  # Those that it rests on.
+    plane: Array | None = None  # The normal along which it is projected.
+    remark: str = ""  # What the user must know to trust it, in a few words.
+    # For each of `dimensions` after the first, what its label says after the length.
+    span_remarks: tuple[str, ...] = ()
+
+    @property
+    def deviation(self) -> float:
+        return max((feature.deviation for feature in self.features), default=0.0)
+
+    @property
+    def is_fitted(self) -> bool:
+        return any(feature.is_fitted for feature in self.features)
+
+
+def quantity_of(part: str) -> str:
+    """`3D`, the true value of a projected measurement, is of its kind's quantity instead."""
+    return {"Angle": "ANGLE", "Surface": "AREA", "Volume": "VOLUME"}.get(part, "LENGTH")
 
 
 def along(points: Array) -> Array:
@@ -39,5 +60,6 @@ def arc(center: Array, start: Array, quarter: Array, angle: float) -> Array:
     return center + np.cos(turns) * start + np.sin(turns) * quarter
 
 
-def dimension(start: Array, end: Array, **figure: Array) -> Reading:
-    return Reading(float(np.linalg.norm(end - start)), (start + end) / 2, np.array([[start, end]]), **figure)
+def dimension(start: Array, end: Array, guides: Array | None = None) -> Reading:
+    guides = _no_segments() if guides is None else guides
+    return Reading(float(np.linalg.norm(end - start)), (start + end) / 2, np.array([[start, end]]), guides=guides)

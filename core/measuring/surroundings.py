@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..geometry.hit import Body
 from ..geometry.vectors import Array
@@ -17,4 +16,16 @@ class Stop(NamedTuple):
     body: Body
 
 
-Caster = Callable[[Array, Array, float], Stop | None]  # Origin, direction, and a distance within which nothing counts.
+class Surroundings(Protocol):
+    """All that is not hidden, also what a section, a local view or the ghost takes from sight."""
+
+    def cast(self, origin: Array, direction: Array, skip: float) -> Stop | None:
+        """Nothing counts within `skip` of the origin."""
+
+    def bodies_in(self, low: Array, high: Array) -> list[Body]:
+        """The solid bodies and clouds whose boxes touch this one."""
+        ...
+
+    def bodies_of(self, owner: int) -> tuple[Array, list[Body]]:
+        """An object's matrix, and its own geometry and instances."""
+        ...

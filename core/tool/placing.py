@@ -28,7 +28,7 @@ class Placing:
 
     def add(self, pick: Pick) -> list[Pick] | None:
         """Place a point. Returns the points of a finished measurement, which stay pending until `clear`."""
-        *earlier, new = (hit.location for hit in resolved([*self.picks, pick]))
+        *earlier, new = (each.location for each in resolved([*self.picks, pick]))
         repeats = [np.array_equal(new, point) for point in earlier]
         if self.can_finish and (repeats[-1] or (repeats[0] and KINDS[self.kind].closes)):
             return list(self.picks)

@@ -10,10 +10,11 @@ from shapes import randoms
 from core import kinds
 from core.geometry import hit as hits
 from core.geometry.vectors import transform
+from core.measuring.pick import Pick
 
 
 def measure(kind, points):
-    return kinds.measure(kind, [each if isinstance(each, hits.Hit) else hits.free(each) for each in points], None)
+    return kinds.measure(kind, [Pick(each if isinstance(each, hits.Hit) else hits.free(each)) for each in points], None)
 
 
 def on_circle(turns, radius):

@@ -150,8 +150,7 @@ def test_a_door_leaf_does_not_turn_the_spans_and_a_cupboard_breaks_the_clearance
     building.room()
     box("Leaf", (0.4, 0.02, 1), location=(0.9, 0.65, 1), rotation_euler=(0, 0, -0.5))
     measurement = api.add_measurement("CLEARANCE", [face(camera((0, -0.5, 2)), (0.3, 0.2, 0))])
-    live = building.module("store.measurement_store").entries(bpy.context.scene)[0].live
-    assert sorted(size for _, size in live.parts()) == pytest.approx([3, 4])
+    assert sorted(measurement.parts.values()) == pytest.approx([3, 4])
     cupboard = box("Cupboard", 0.45, location=(0.3, 0.2, 0.45))
     assert (measurement.state, measurement.value) == ("BROKEN", pytest.approx(2.5))
     cupboard.location.x = -1
@@ -182,8 +181,7 @@ def test_one_click_gives_a_turned_rooms_height_width_and_depth(api):
     building.room(rotation_euler=(0, 0, 0.5))
     measurement = api.add_measurement("CLEARANCE", [face(camera((0, -0.5, 2)), (0.3, 0.2, 0))])
     assert measurement.value == pytest.approx(2.5)
-    live = building.module("store.measurement_store").entries(bpy.context.scene)[0].live
-    assert sorted(size for _, size in live.parts()) == pytest.approx([3, 4])
+    assert sorted(measurement.parts.values()) == pytest.approx([3, 4])
     lamp = box("Lamp", 0.25, location=(9, 0, 2))
     assert measurement.value == pytest.approx(2.5)
     lamp.location.x = 0.3

@@ -36,7 +36,7 @@ def test_saving_keeps_every_bit_and_the_anchors(api, tmp_path):
     target.data.vertices[1].co.z = 1.7
     before = summary(api)
     reopen(tmp_path)
-    assert summary(api) == before and settings().format_version == 1
+    assert summary(api) == before and settings().format_version == 2
     bpy.data.objects["Renamed"].name = "Again"
     bpy.data.objects["Again"].scale = (2, 2, 2)
     assert api.measurements()[0].value == pytest.approx(2 * before[0][2])
@@ -71,12 +71,12 @@ def test_a_file_saved_without_the_extension_loses_nothing(api, tmp_path):
 def test_a_newer_format_is_left_untouched(api, tmp_path, notices):
     box()
     diagonal(api)
-    settings().format_version, settings().measurements[0].data = 2, "from the future"
+    settings().format_version, settings().measurements[0].data = 99, "from the future"
     reopen(tmp_path)
     assert api.measurements() == [] and not bpy.ops.view3d.snap_measure_clear.poll()
     with pytest.raises(ValueError, match="newer"):
         diagonal(api)
-    assert (settings().format_version, [each.data for each in settings().measurements]) == (2, ["from the future"])
+    assert (settings().format_version, [each.data for each in settings().measurements]) == (99, ["from the future"])
     assert "newer" in notices()[0]
 
 

@@ -1,0 +1,17 @@
+"""The measurements as rows for export."""
+
+from __future__ import annotations
+
+from bpy.types import Scene
+
+from ..core.formats import table
+from . import measurement_store
+from .points import Lookup
+
+
+def rows(scene: Scene) -> list[table.Row]:
+    lookup = Lookup()
+    return [
+        table.Row(record.name, live.kind, live.reading.value, live.locations, live.object_names(lookup), live.state)
+        for record, live in measurement_store.entries(scene)
+    ]
