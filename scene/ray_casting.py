@@ -13,6 +13,7 @@ from ..core.geometry.hit import Body
 from ..core.geometry.vectors import Array
 from ..core.geometry.view import PLAIN
 from ..core.measuring.surroundings import Stop
+from ..core.time_budget import UNLIMITED, TimeBudget
 from . import inventories
 from .roles import SHOWN, SOLID, WHOLE, roles_for
 from .stubs import present
@@ -21,7 +22,8 @@ from .stubs import present
 class SceneCaster:
     """The `Surroundings` of one measuring. It remembers what was asked, to tell later whether a change matters."""
 
-    def __init__(self, depsgraph: Depsgraph | None = None) -> None:
+    def __init__(self, depsgraph: Depsgraph | None = None, budget: TimeBudget = UNLIMITED) -> None:
+        self.budget = budget
         self._depsgraph = depsgraph
         self._boxes: list[Array] = []
         self._rays: list[tuple[Array, Array, float]] = []

@@ -15,6 +15,8 @@ class Angle(Kind):
     name, number, label, icon = "ANGLE", 2, "Angle", "DRIVER_ROTATIONAL_DIFFERENCE"
     how = "Click three points, the apex second, or two edges or faces"
     needs = "3 points, or 2 hits on edges or faces"
+    group = "Shapes"
+    dimension_type = "ANGULAR"
     quantity = "ANGLE"
     complete_at = 3
 

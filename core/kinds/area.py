@@ -27,6 +27,7 @@ class Area(Kind):
     name, number, label, icon = "AREA", 4, "Area", "FACESEL"
     how = "Click a face, or corners and then Enter"
     needs = "1 hit on a face, or 3 or more corners"
+    group = "Shapes"
     quantity = "AREA"
     finishes_from = 3
     closes = reads_whole_mesh = True

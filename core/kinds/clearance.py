@@ -60,6 +60,8 @@ class Clearance(Kind):
     name, number, label, icon = "CLEARANCE", 7, "Clearance", "EMPTY_ARROWS"
     how = "Click a floor or a wall"
     needs = "1 hit on a face"
+    group = "Spaces"
+    dimension_type = "LINEAR"
     complete_at = 1
     takes_faces_only = True
 

@@ -43,6 +43,8 @@ class Diameter(Kind):
     name, number, label, icon = "DIAMETER", 3, "Diameter", "MESH_CIRCLE"
     how = "Click a round rim, or three points"
     needs = "1 hit on a round rim, or 3 points"
+    group = "Shapes"
+    dimension_type = "DIAMETER"
     prefix = "Ø "
     complete_at = 3
     reads_whole_mesh = True

@@ -17,6 +17,7 @@ class Distance(Kind):
     name, number, label, icon = "DISTANCE", 0, "Distance", "DRIVER_DISTANCE"
     how = "Click two points"
     needs = "2 points"
+    dimension_type = "LINEAR"
     complete_at = 2
     has_movable_line = shows_axis_steps = True
 

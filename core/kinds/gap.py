@@ -15,6 +15,7 @@ class Gap(Kind):
     name, number, label, icon = "GAP", 5, "Gap", "ARROW_LEFTRIGHT"
     how = "Click two points, edges or parallel faces"
     needs = "2 hits"
+    dimension_type = "LINEAR"
     complete_at = 2
     has_movable_line = True
 

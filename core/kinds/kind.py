@@ -20,7 +20,9 @@ class Kind:
     icon: str
     how: str  # What to click.
     needs: str  # What a script must pass.
+    group = "Lengths"  # Its heading in the list of kinds.
     quantity = "LENGTH"
+    dimension_type = ""  # What a CAD drawing calls it: LINEAR, DIAMETER, RADIUS or ANGULAR.
     prefix = ""  # Before the value on a label.
 
     complete_at: int | None = None  # This many points end it at the latest.

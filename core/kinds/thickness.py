@@ -50,6 +50,7 @@ class Thickness(Kind):
     name, number, label, icon = "THICKNESS", 6, "Thickness", "MOD_SOLIDIFY"
     how = "Click a face of a solid"
     needs = "1 hit on a face"
+    dimension_type = "LINEAR"
     complete_at = 1
     takes_faces_only = reads_whole_mesh = has_movable_line = True
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ..geometry.hit import Body
 from ..geometry.vectors import Array
+from ..time_budget import TimeBudget
 
 
 class Stop(NamedTuple):
@@ -18,6 +19,8 @@ class Stop(NamedTuple):
 
 class Surroundings(Protocol):
     """All that is not hidden, also what a section, a local view or the ghost takes from sight."""
+
+    budget: TimeBudget  # For long work during a preview.
 
     def cast(self, origin: Array, direction: Array, skip: float) -> Stop | None:
         """Nothing counts within `skip` of the origin."""

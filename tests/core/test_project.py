@@ -56,7 +56,7 @@ def test_the_folders_of_core_depend_one_way_only():
 
 
 def test_only_the_kinds_know_their_names():
-    names = set(KINDS) - {"ANGLE", "AREA", "AUTO"}  # These also name quantities and a precision.
+    names = set(KINDS) - {"ANGLE", "AREA", "AUTO", "DIAMETER", "RADIUS"}  # Also quantities, a precision, DXF types.
     for path in (path for path in SOURCES if path.parent.name != "kinds"):
         tree = ast.parse(path.read_text(encoding="utf-8"))
         assert not names & {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}, path
