@@ -16,6 +16,7 @@ from ..store.settings import SnapMeasureSettings, settings_of
 from ..viewport import cutaway, work_planes
 from . import dots_and_wire, offscreens, shading, theme
 from .canvas import Canvas
+from .cap import draw_cap
 from .dimensions import Drawing
 from .draw_target import DrawTarget
 from .grid import draw_grid
@@ -64,6 +65,7 @@ def draw_in_depth(
         if own.show_dots or own.show_wire:
             dots_and_wire.draw(draw_target, projected, own)
         if section := projected.section:
+            draw_cap(draw_target, section, theme.opaque(own.section_color), projected.view.display.can_clip)
             canvas.lines(section.lines.positions.reshape(-1, 2, 3), theme.opaque(own.section_color), 2.5)
             canvas.draw(hidden_opacity=0.0)
     if drawing.figures:

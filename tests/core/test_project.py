@@ -98,7 +98,7 @@ def test_push_constants_fit_in_128_bytes():
         own = set(re.findall(r"//! constant (\w+) (\w+)", text))
         return own.union(*map(constants, re.findall(r"//! use (\w+)", text)))
 
-    shared = {"pick": "pick_lines", "merge": "screen", "outline": "screen", "wire": "screen"}
+    shared = {"winding": "cap", "pick": "pick_lines", "merge": "screen", "outline": "screen", "wire": "screen"}
     for name in (path.name.removesuffix(".frag.glsl") for path in SHADERS if ".frag" in path.name):
         vertex = shared.get(name) or (name if (ROOT / "shaders" / f"{name}.vert.glsl").exists() else "surface")
         both = constants(f"{name}.frag") | constants(f"{vertex}.vert")

@@ -201,7 +201,7 @@ def test_a_ghost_is_faint_and_leaves_no_trace():
 
 @pytest.mark.parametrize("eye", [(4, -6, 8), (0, 0, 9)])
 def test_a_sections_stroke_has_a_steady_width(eye):
-    target = box()
+    target = mesh("Open, so not filled", CORNERS, faces=building.QUADS[:5])
     view = camera(eye)
     amounts = coverage(view, show_section=True, section_offset=0.5).clip(0)
     corners = [(-1, -1, 0.5), (1, -1, 0.5), (1, 1, 0.5), (-1, 1, 0.5)]
