@@ -48,8 +48,11 @@ class Fit(NamedTuple):
         return np.hypot(across, along) if self.shape == "CIRCLE" else across
 
 
-def fit(shape: str, points: Array, guess: Fit | None = None) -> Fit:
-    """The best shape through (n, 3) points; with a guess, the best near it, with its axis pointing the same way."""
+def fit(shape: str, points: Array, guess: Fit | None = None, *, steps: int = _MOST_STEPS) -> Fit:
+    """The best shape through (n, 3) points; with a guess, the best near it, with its axis pointing the same way.
+
+    Fewer `steps` bound the time that refining a guess takes.
+    """
     points = _checked(shape, points)
     centroid = points.sum(0) / len(points)
     local = points - centroid
@@ -64,16 +67,17 @@ def fit(shape: str, points: Array, guess: Fit | None = None) -> Fit:
     local /= scale
     start = None if guess is None else np.append(guess.center - centroid, guess.radius or 0.0) / scale
     if shape == "SPHERE":
-        found, axis = _ball(local, start), None
+        found, axis = _ball(local, start, steps), None
         center = found[:3]
     elif shape == "CIRCLE":
-        found = _ball(local @ frame[:2].T, None if start is None else np.append(frame[:2] @ start[:3], start[3]))
+        start = None if start is None else np.append(frame[:2] @ start[:3], start[3])
+        found = _ball(local @ frame[:2].T, start, steps)
         center, axis = found[:2] @ frame[:2], _oriented(frame[2], guess)
     else:
         if guess is None or guess.axis is None or start is None:
             found = _best_cylinder(local, frame)
         else:
-            found = _cylinder(local, np.concatenate([start[:3], unit(guess.axis), start[3:]]))[0]
+            found = _cylinder(local, np.concatenate([start[:3], unit(guess.axis), start[3:]]), steps)[0]
         center, axis = found[:3], _oriented(found[3:6], guess)
     if not 0 < found[-1] < _FLATTEST:
         raise Undefined(f"The points are too {'straight' if shape == 'CIRCLE' else 'flat'} for a {shape.lower()}")
@@ -112,12 +116,12 @@ def _oriented(axis: Array, guess: Fit | None) -> Array:
 
 
 def _descend(
-    linearize: Callable[[Array], tuple[Array, Array]], move: Callable[[Array, Array], Array], state: Array
+    linearize: Callable[[Array], tuple[Array, Array]], move: Callable[[Array, Array], Array], state: Array, steps: int
 ) -> tuple[Array, float]:
     """Levenberg-Marquardt. `linearize` gives residuals and their (k, n) derivatives; out come the state and cost."""
     residuals, slopes = linearize(state)
     cost, damping, identity = float(residuals @ residuals), _LEAST_DAMPING, np.eye(len(slopes)) * len(residuals)
-    for _ in range(_MOST_STEPS):
+    for _ in range(steps):
         try:
             step = np.linalg.solve(slopes @ slopes.T + damping * identity, -(slopes @ residuals))
         except np.linalg.LinAlgError:
@@ -136,7 +140,7 @@ def _descend(
     return state, cost
 
 
-def _ball(points: Array, start: Array | None) -> Array:
+def _ball(points: Array, start: Array | None, steps: int) -> Array:
     """Center and radius, in one array, of the circle or sphere through centered (n, 2) or (n, 3) points."""
     columns = np.ascontiguousarray(points.T)
 
@@ -148,7 +152,7 @@ def _ball(points: Array, start: Array | None) -> Array:
         return reach - state[-1], slopes
 
     starts = [start] if start is not None else [np.append(c, length(points - c).mean()) for c in _centers(points)]
-    return min((_descend(linearize, np.add, state) for state in starts), key=lambda found: found[1])[0]
+    return min((_descend(linearize, np.add, state, steps) for state in starts), key=lambda found: found[1])[0]
 
 
 def _centers(points: Array) -> list[Array]:
@@ -173,7 +177,7 @@ def frame_along(axis: Array) -> Array:
     return np.array([[1 + sign * x * x * a, sign * b, -sign * x], [b, sign + y * y * a, -y], [x, y, z]])
 
 
-def _cylinder(points: Array, state: Array) -> tuple[Array, float]:
+def _cylinder(points: Array, state: Array, steps: int = _MOST_STEPS) -> tuple[Array, float]:
     """The nearest minimum and its cost. A state is the axis point nearest the origin, the direction and the radius."""
     columns = np.ascontiguousarray(points.T)
 
@@ -191,7 +195,7 @@ def _cylinder(points: Array, state: Array) -> tuple[Array, float]:
         axis /= math.sqrt(axis @ axis)
         return np.concatenate([center - (center @ axis) * axis, axis, state[6:] + step[4]])
 
-    return _descend(linearize, move, move(state, np.zeros(5)))
+    return _descend(linearize, move, move(state, np.zeros(5)), steps)
 
 
 def half_sphere(count: int) -> Array:
