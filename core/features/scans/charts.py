@@ -1,0 +1,97 @@
+"""A plane, cylinder or sphere laid flat with its areas kept, and a raster of cells on that."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...geometry import tolerances
+from ...geometry.vectors import Array, components, cross, plane_axes, unit
+from ..fits import Fit
+
+_MOST_CELLS = 40_000
+
+
+class Chart:
+    """A cylinder is unrolled, with u round it; a sphere is in Lambert's azimuthal projection. `middle` is at u = 0."""
+
+    def __init__(self, shape: Fit, middle: Array) -> None:
+        self.shape, self.radius = shape, shape.radius or 0.0
+        spoke = middle - shape.center
+        if shape.shape == "CYLINDER" and shape.axis is not None:
+            spoke = unit(spoke - (spoke @ shape.axis) * shape.axis)
+            normal = spoke if spoke.any() else plane_axes(shape.axis)[0]
+            self.frame = np.array([cross(shape.axis, normal), shape.axis, normal])
+        else:
+            normal = shape.axis if shape.axis is not None else unit(spoke) if spoke.any() else np.eye(3)[2]
+            self.frame = np.array([*plane_axes(normal), normal])
+        self.period = 2 * math.pi * self.radius if shape.shape == "CYLINDER" else None
+
+    def flatten(self, points: Array) -> Array:
+        """(n, 3) points to their feet's (2, n) coordinates."""
+        local = self.frame @ (points - self.shape.center).T
+        if self.period:
+            local[0] = np.arctan2(local[0], local[2]) * self.radius
+        elif self.radius:
+            reach = np.sqrt((local * local).sum(0))
+            local[:2] *= self.radius * np.sqrt(2 / np.maximum(reach * (reach + local[2]), tolerances.TINY_FLOAT32))
+        return local[:2]
+
+    def lift(self, flat: Array) -> Array:
+        """(..., 2) coordinates to (..., 3) points on the shape."""
+        u, v = flat[..., 0], flat[..., 1]
+        if self.period:
+            local = [self.radius * np.sin(u / self.radius), v, self.radius * np.cos(u / self.radius)]
+        elif self.radius:
+            drop = np.minimum((u * u + v * v) / (4 * self.radius**2), 1)
+            local = [u * np.sqrt(1 - drop), v * np.sqrt(1 - drop), self.radius * (1 - 2 * drop)]
+        else:
+            local = [u, v, np.zeros_like(u)]
+        return np.stack(local, -1) @ self.frame + self.shape.center
+
+
+class Raster:
+    """Square cells over some flat points, with two empty cells all round. Round a cylinder it closes on itself."""
+
+    def __init__(self, flat: Array, size: float, period: float | None) -> None:
+        low, extent = flat.min(1), np.ptp(flat, axis=1)
+        self.wraps = period is not None and extent[0] + 5 * size > period
+        size = max(size, math.sqrt(extent[0] * extent[1] / _MOST_CELLS), 5 * extent.max() / _MOST_CELLS)
+        self.size, self.steps = size, np.array([size, size])
+        self.low, counts = low - 2.5 * size, (extent / size).astype(int) + 6
+        if period is not None and self.wraps:
+            counts[0] = max(round(period / size), 3)
+            self.low[0], self.steps[0] = -period / 2, period / counts[0]
+        self.shape = (int(counts[0]), int(counts[1]))
+
+    def cells(self, flat: Array) -> Array:
+        """The cell of each of (2, n) points, as an index into a raveled image. Those outside fall on the margin."""
+        u, v = (np.clip((flat[k] - self.low[k]) / self.steps[k], 0, self.shape[k] - 1).astype(np.intp) for k in (0, 1))
+        return u * self.shape[1] + v
+
+    def sums(self, cells: Array, weights: Array | None = None) -> Array:
+        return np.bincount(cells, weights, self.shape[0] * self.shape[1]).reshape(self.shape)
+
+
+def around(image: Array) -> Array:
+    """Sums over each cell's 3 x 3 block in the last two axes; for a mask, that dilates it. Margins make wrapping safe."""
+    for axis in (-2, -1):
+        image = image + np.roll(image, 1, axis) + np.roll(image, -1, axis)
+    return image
+
+
+def islands(mask: Array) -> Array:
+    """An image in which cells of the mask that touch, also by a corner, have the same number; elsewhere -1."""
+    starts = mask & ~np.roll(mask, 1, 1)
+    runs = np.where(mask, np.cumsum(starts).reshape(mask.shape) - 1, -1)
+    following = np.roll(runs, -1, 0)
+    # Of two runs that touch, one starts beside the other.
+    pairs = [
+        (own[links], other[links])
+        for own, others, begins in ((runs, following, starts), (following, runs, np.roll(starts, -1, 0)))
+        for other in (others, np.roll(others, 1, 1))
+        for links in [begins & (other >= 0)]
+    ]
+    first, second = (np.concatenate(side) for side in zip(*pairs, strict=True))
+    return np.append(components(int(starts.sum()), first, second), -1)[runs]

@@ -1,0 +1,136 @@
+"""A mesh's shown vertices as a cloud, from which bounded samples are drawn by way of its chunks."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...geometry import chunks, tolerances
+from ...geometry.mesh import POINTS, Mesh
+from ...geometry.vectors import Array, length, spans
+from ..fits import Fit
+
+# A chunk's slots in bit-reversed order: any first few of them are spread evenly over it.
+_BITS = chunks.SIZE.bit_length() - 1
+_EVEN_SLOTS = sum(((np.arange(chunks.SIZE) >> bit) & 1) << (_BITS - 1 - bit) for bit in range(_BITS))
+_GOLDEN = (5**0.5 - 1) / 2
+UNRELATED = np.array([1, 2**0.5, np.pi])  # Different points all but never have the same product with it.
+_QUANTUM_SLACKS = 8  # A decimal step can be told only where it is this much coarser than float32.
+_QUANTUM_SPACINGS = 0.8
+_EVEN_BOXES = 2.5  # Where points lie evenly, the areas of boxes still vary by this factor.
+_LEAST_WEIGHT = 0.2
+_MOST_SEARCHED = 30_000  # Points, in a search for the nearest.
+
+
+def rounding(points: Array) -> float:
+    """The least noise that points stored as float32 can be said to have."""
+    return max(float(np.abs(points).max(initial=0)) * tolerances.FLOAT32_STORED / 4, tolerances.TINY_FLOAT32)
+
+
+def thinned(rows: Array, most: int) -> Array:
+    """At most so many rows, from all over, and in no step with the rows of a grid."""
+    if len(rows) <= most:
+        return rows
+    steps = np.arange(most)
+    return rows.take(((steps + steps * _GOLDEN % 1) * (len(rows) / most)).astype(np.intp), 0)
+
+
+def distinct(points: Array) -> Array:
+    """Without the repeats that a split mesh has, in the order given."""
+    return points.take(np.sort(np.unique(points @ UNRELATED, return_index=True)[1]), 0)
+
+
+def squared_distances(first: Array, second: Array) -> Array:
+    """The (n, m) table between (n, k) and (m, k) points."""
+    origin = first[0]
+    first, second = first - origin, second - origin
+    table = first @ (-2 * second.T)
+    table += (first * first).sum(1)[:, None]
+    table += (second * second).sum(1)
+    return np.maximum(table, 0, out=table)
+
+
+class Cloud:
+    """Everything that goes in and out is in the stretched space."""
+
+    def __init__(self, mesh: Mesh, stretch: Array | None, arity: int = POINTS) -> None:
+        """With another arity, the chunks are those of edges or triangles."""
+        self.mesh, self.stretch = mesh, stretch
+        self.chunks = mesh.chunks(arity)
+        boxes = self.chunks.boxes
+        if boxes is None:  # A small mesh: every chunk gets the whole box.
+            boxes = np.repeat(mesh.box[:, None], -(-len(self.chunks.order) // chunks.SIZE), 1)
+        self.centers, self.halves = boxes[:3], boxes[3:]
+        if stretch is not None:
+            self.centers, self.halves = stretch @ self.centers, np.abs(stretch) @ self.halves
+
+    def points(self, vertices: Array) -> Array:
+        points = self.mesh.positions.take(vertices, 0).astype(np.float64)
+        return points if self.stretch is None else points @ self.stretch.T
+
+    def gaps(self, point: Array) -> Array:
+        """The squared distance from a point to each chunk's box."""
+        outside = np.abs(self.centers - point[:, None])
+        outside -= self.halves
+        np.maximum(outside, 0, out=outside)
+        return np.einsum("in,in->n", outside, outside)
+
+    def nearest(self, point: Array, count: int, stride: int = 1) -> Array:
+        """The nearest points, nearest first, of the cloud thinned to one in `stride`."""
+        gaps = self.gaps(point)
+        first = min(len(gaps), 4 + 2 * count * stride // chunks.SIZE)
+        chosen, found = np.argpartition(gaps, first - 1)[:first], np.empty((0, 3))
+        for _ in range(2):  # The first round tells how far to look in the second.
+            share = min(1 / stride, _MOST_SEARCHED / (len(chosen) * chunks.SIZE))
+            found = self.points(self._draw(chosen, np.full(len(chosen), share * chunks.SIZE)))
+            distances = length(found - point)
+            best = np.argpartition(distances, count)[:count] if len(found) > count else np.arange(len(found))
+            found = found[best[np.argsort(distances[best], kind="stable")]]
+            chosen = np.union1d(chosen, (gaps <= distances[best].max(initial=0) ** 2).nonzero()[0])
+        return distinct(found)
+
+    def least_noise(self, neighbors: Array) -> float:
+        """What rounding alone gives some neighboring points. Files of scans are often in whole millimeters."""
+        own = neighbors if self.stretch is None else neighbors @ np.linalg.pinv(self.stretch).T
+        steps, slack = np.diff(np.sort(own, 0), axis=0).ravel(), 8 * rounding(own)
+        steps = steps[steps > slack]
+        quantum = float(steps[steps < 1.5 * steps.min()].mean()) if len(steps) else 0.0
+        spacing = math.sqrt(np.sort(np.partition(squared_distances(own, own), 1, 1)[:, 1])[len(own) * 3 // 4])
+        # A step as long as the points' spacing is that of a regular grid, whose points may well be exact.
+        if not _QUANTUM_SLACKS * slack < quantum < _QUANTUM_SPACINGS * spacing:
+            return rounding(neighbors)
+        if np.abs(steps - np.round(steps / quantum) * quantum).max() > quantum / _QUANTUM_SLACKS:
+            return rounding(neighbors)
+        scale = 1.0 if self.stretch is None else float(np.linalg.norm(self.stretch, 2))
+        return scale * quantum / math.sqrt(12)
+
+    def chunks_on(self, shape: Fit, margin: float, center: Array, reach: float) -> Array:
+        """The chunks that may hold points within `margin` of a shape and within `reach` of a center."""
+        near = (self.gaps(center) <= reach * reach).nonzero()[0]
+        halves = self.halves.take(near, 1)
+        is_plane = shape.radius is None and shape.axis is not None
+        slack = np.abs(np.asarray(shape.axis)) @ halves if is_plane else length(halves.T)
+        return near[np.abs(shape.distances(self.centers.take(near, 1).T)) <= slack + margin]
+
+    def sample(self, chosen: Array, most: int) -> Array:
+        """About so many vertices of some chunks. Dense chunks give fewer, as a scan is far denser near the scanner."""
+        if len(chosen) * chunks.SIZE <= most:
+            return self.chunks.elements(chosen)
+        # The Z-order curve jumps, which makes single boxes huge, so a chunk counts as no larger than its neighbors.
+        beside = [self.halves.take(chosen + shift, 1, mode="clip") for shift in (-1, 0, 1)]
+        areas = np.minimum.reduce([np.einsum("in,in->n", half, half) for half in beside]) + tolerances.TINY_FLOAT32
+        ratios = areas / np.median(areas)
+        counts = np.maximum(ratios / np.clip(ratios, 1 / _EVEN_BOXES, _EVEN_BOXES), _LEAST_WEIGHT)
+        for _ in range(3):
+            counts = np.minimum(counts * (most / counts.sum()), chunks.SIZE)
+        return self._draw(chosen, counts)
+
+    def _draw(self, chosen: Array, counts: Array) -> Array:
+        """The vertices of evenly spread slots; a fraction of a slot is taken in that share of the chunks."""
+        whole = np.minimum(counts + chosen * _GOLDEN % 1, chunks.SIZE).astype(np.intp)
+        ranks, owners = spans(np.zeros(len(chosen), np.intp), whole)
+        owners = chosen.take(owners)
+        # Each chunk starts at another slot, or a regular grid would be sampled along few of its rows.
+        slots = owners * chunks.SIZE + (_EVEN_SLOTS.take(ranks) + owners * 37) % chunks.SIZE
+        return self.chunks.order.take(slots[slots < len(self.chunks.order)])

@@ -1,0 +1,134 @@
+"""Tells sampled data from a designed mesh by the triangles round one point.
+
+A designed mesh has triangles in one plane, slivers, or a bend that changes smoothly. A scan has none of these.
+"""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from ...geometry import tolerances
+from ...geometry.mesh import POINTS, TRIANGLES, Mesh
+from ...geometry.vectors import NEXT, Array, cross, dot, length, pair_keys, triangle_normals
+from .cloud import UNRELATED, Cloud, thinned
+
+_LEAST_POINTS = 50  # Fewer loose vertices were placed by hand.
+_TRIANGLES = 256  # Those nearest the point are looked at. A mesh with fewer is no scan.
+_CHUNKS = 8
+_PROBES = 7
+_LEAST_LINKS = 30
+_ALL_SIDES_REAL = 7
+
+# Two triangles are in one plane if their fold is slight and rounding explains it, or is nothing beside the others.
+_SIX_DIGITS = 5e-6  # Of the largest coordinate.
+_SLIGHT_FOLD = math.radians(0.5)
+_NO_FOLD = 0.015  # Of the upper quartile of the folds.
+_SLIVER = 0.2  # Height over length.
+_EVEN_AREAS = 8.0  # The ninth decile over the first.
+
+# Shares of the triangles or their folds.
+_SURELY_FLAT, _SURELY_SLIVERS = 0.3, 0.7
+# Raw noise: neighboring vertices bend opposite ways more than half the time.
+_RAW_FLAT, _RAW_SLIVERS, _RAW_FLIPS, _RAW_BALANCE = 0.2, 0.4, 0.4, 0.41
+_RAW_FOLD = math.radians(6)  # Uneven triangles that fold more are a coarse model's.
+# Smoothed noise: gentle folds of even triangles, and a bend that still wavers.
+_SMOOTH_FLAT, _SMOOTH_SLIVERS, _SMOOTH_FLIPS, _SMOOTH_WAVER = 0.2, 0.2, 0.27, 0.08
+_SMOOTH_FOLD = math.radians(4)
+
+
+class Look(Enum):
+    DESIGNED = auto()
+    NOISY = auto()
+    WAVY = auto()  # As smoothed noise is.
+    UNCLEAR = auto()
+
+
+def is_scan(mesh: Mesh, stretch: Array | None, seed: Array) -> bool:
+    """Whether the surface at the seed is a cloud or a scanned mesh, whose facets mean nothing."""
+    if not len(mesh.triangles):
+        return not len(mesh.edges) and len(mesh.chunks(POINTS).order) >= _LEAST_POINTS
+    if len(mesh.chunks(TRIANGLES).order) < _TRIANGLES:
+        return False
+    look = _look(Cloud(mesh, stretch, TRIANGLES), seed)
+    if look in (Look.DESIGNED, Look.NOISY):
+        return look is Look.NOISY
+    return mesh.derived("is mostly scanned", lambda: _is_mostly_scanned(mesh))
+
+
+def _is_mostly_scanned(mesh: Mesh) -> bool:
+    """Decides where one place cannot: in a scan's corners, and on a part's free-form blends."""
+    cloud = Cloud(mesh, None, TRIANGLES)
+    probes = cloud.points(mesh.triangles[thinned(cloud.chunks.order, _PROBES), 0])
+    looks = [_look(cloud, probe) for probe in probes]
+    return 2 * (looks.count(Look.NOISY) + looks.count(Look.WAVY)) > _PROBES + looks.count(Look.DESIGNED)
+
+
+def _look(cloud: Cloud, seed: Array) -> Look:
+    mesh = cloud.mesh
+    triangles, corners = _nearest(cloud, seed)
+    normals, sides = triangle_normals(corners), corners.take(NEXT, 1) - corners
+    areas, lengths = length(normals) + tolerances.TINY, length(sides) + tolerances.TINY_FLOAT32
+    slivers = (areas < _SLIVER * lengths.max(1) ** 2).mean()
+    if slivers > _SURELY_SLIVERS:
+        return Look.DESIGNED
+
+    # Vertices are numbered by position, as a mesh may be split into separate triangles.
+    vertices = np.unique((corners @ UNRELATED).ravel(), return_inverse=True)[1].reshape(-1, 3)
+    ends = np.array([vertices.ravel(), vertices.take(NEXT, 1).ravel()])
+    keys = pair_keys(*ends)
+    order = np.argsort(keys)
+    paired = (np.diff(keys[order]) == 0).nonzero()[0]
+    if len(paired) < _TRIANGLES // 2:
+        return Look.UNCLEAR
+    side, first, second = order[paired], order[paired] // 3, order[paired + 1] // 3
+    ends, widths = ends[:, side], lengths.take(side)
+    sines = dot(cross(normals[first], normals[second]), sides.reshape(-1, 3)[side]) / widths
+    folds = np.arctan2(sines, dot(normals[first], normals[second]))  # Signed, from convex to concave.
+    sizes = np.abs(folds)
+    steps = sizes * np.minimum(areas[first], areas[second]) / widths
+    is_rounding = (steps < _SIX_DIGITS * np.abs(corners).max()) & (sizes < _SLIGHT_FOLD)
+    if is_rounding.mean() > _SURELY_FLAT:
+        return Look.DESIGNED
+    flat = (is_rounding | (sizes < _NO_FOLD * min(_quantile(sizes, 0.75), _RAW_FOLD))).mean()
+    here, there = _bends(vertices, areas, ends, folds * widths)
+    if flat > _RAW_FLAT or slivers > _RAW_SLIVERS or len(here) < _LEAST_LINKS:
+        return Look.UNCLEAR
+
+    flips, fold, convex = (here * there < 0).mean(), _quantile(sizes, 0.5), (folds > 0).mean()
+    is_even = _quantile(areas, 0.9) < _EVEN_AREAS * _quantile(areas, 0.1)
+    if flips > _RAW_FLIPS and min(convex, 1 - convex) > _RAW_BALANCE and (is_even or fold < _RAW_FOLD):
+        return Look.NOISY
+    if not is_even or fold > _SMOOTH_FOLD or flat > _SMOOTH_FLAT or slivers > _SMOOTH_SLIVERS:
+        return Look.UNCLEAR
+    # Subdivision wavers too, but it makes quads, and reconstruction makes triangles.
+    has_quads = len(mesh.triangle_sides) > 0 and (mesh.triangle_sides.take(triangles) != _ALL_SIDES_REAL).any()
+    wavers = _quantile(np.abs(here - there), 0.5) > _SMOOTH_WAVER * _quantile(np.abs(here) + np.abs(there), 0.5)
+    return Look.WAVY if flips > _SMOOTH_FLIPS or (wavers and not has_quads) else Look.UNCLEAR
+
+
+def _nearest(cloud: Cloud, seed: Array) -> tuple[Array, Array]:
+    """The triangles round the seed, and their (n, 3, 3) corners."""
+    gaps = cloud.gaps(seed)
+    count = min(len(gaps), _CHUNKS)
+    triangles = cloud.chunks.elements(np.argpartition(gaps, count - 1)[:count])
+    corners = cloud.points(cloud.mesh.triangles.take(triangles, 0).ravel()).reshape(-1, 3, 3)
+    distances = length(corners[:, 0] + corners[:, 1] + corners[:, 2] - 3 * seed)
+    nearest = np.argpartition(distances, _TRIANGLES - 1)[:_TRIANGLES]
+    return triangles[nearest], corners[nearest]
+
+
+def _bends(vertices: Array, areas: Array, ends: Array, weighted_folds: Array) -> Array:
+    """The mean curvature, but for a factor, at both ends of each edge whose ends have triangles all round: (2, n)."""
+    count = int(vertices.max()) + 1
+    bends = np.bincount(ends.ravel(), np.tile(weighted_folds, 2), count)
+    bends /= np.bincount(vertices.ravel(), np.repeat(areas, 3), count)
+    is_inner = np.bincount(ends.ravel(), minlength=count) == np.bincount(vertices.ravel(), minlength=count)
+    return bends[ends[:, is_inner[ends].all(0)]]
+
+
+def _quantile(values: Array, share: float) -> float:
+    rank = int(share * (len(values) - 1))
+    return float(np.partition(values, rank)[rank])

@@ -1,0 +1,108 @@
+"""The rough outline of flat points, and the triangles that fill polygons."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...geometry import tolerances
+from ...geometry.vectors import Array, spans
+from .charts import Raster, around
+
+_STEPS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])  # The four sides of a cell, counterclockwise.
+_CELL_GROWTH = 1.2
+_SPARSE, _SPARSE_SHARE = 3, 0.03  # Cells grow until no more than this share has fewer points than that.
+_LEAST_MEAN = 4.0  # Points in a cell.
+_LEAST_HOLE = 2.5  # Cells. Chance leaves single ones empty.
+_STRAIGHT = 0.65  # Cells. The outermost points of a straight border stray less than this from it.
+
+
+def covering(flat: Array, size: float) -> tuple[Raster, Array]:
+    """The finest raster, from `size` up, whose cells (2, n) points fill without gaps by chance; and those cells."""
+    while True:
+        raster = Raster(flat, size, None)
+        counts = raster.sums(raster.cells(flat))
+        filled = counts > 0
+        inner = counts[around(filled.astype(np.int8)) - filled >= 7]
+        is_dense = (inner < _SPARSE).sum() <= _SPARSE_SHARE * len(inner) and counts[filled].mean() >= _LEAST_MEAN
+        if is_dense or filled.sum() == 1:
+            return raster, filled
+        size = raster.size * _CELL_GROWTH
+
+
+def rough_loops(raster: Raster, filled: Array, flat: Array) -> list[Array]:
+    """Polygons, each (n, 2), through the outermost points of the filled cells, with the inside on their left."""
+    rows, columns = filled.nonzero()
+    sides, owners = np.nonzero(~filled[rows + _STEPS[:, :1], columns + _STEPS[:, 1:]])
+    places = np.column_stack([rows[owners], columns[owners]])
+    numbers = np.full((4, *filled.shape), -1)
+    numbers[sides, places[:, 0], places[:, 1]] = np.arange(len(sides))
+    # From one open side of a cell, the border turns right, or else runs on, or else turns left round the cell.
+    left = (sides + 1) % 4
+    following = numbers[left, places[:, 0], places[:, 1]]
+    for side, place in ((sides, places + _STEPS[left]), ((sides - 1) % 4, places + _STEPS[left] + _STEPS[sides])):
+        found = numbers[side, place[:, 0], place[:, 1]]
+        following = np.where(found >= 0, found, following)
+
+    cells, outermost = raster.cells(flat), np.empty((4, filled.size), np.intp)
+    on_border = (numbers >= 0).any(0).take(cells).nonzero()[0]
+    for side, step in enumerate(_STEPS):
+        order = on_border[np.argsort(step @ flat[:, on_border])[::-1]]
+        own, firsts = np.unique(cells[order], return_index=True)
+        outermost[side, own] = order[firsts]
+    points = flat.T[outermost[sides, places[:, 0] * filled.shape[1] + places[:, 1]]]
+    swept = (places * _STEPS[sides]).sum(1) / 2 + 0.25  # Summed round a loop, the number of cells in it.
+    loops = [loop for loop in _cycles(following.tolist()) if not -_LEAST_HOLE < swept[loop].sum() < 1.5]
+    polygons = (_simplified(points[loop], _STRAIGHT * raster.size) for loop in loops)
+    return [polygon for polygon in polygons if len(polygon) >= 3]
+
+
+def _cycles(following: list[int]) -> list[list[int]]:
+    cycles = []
+    for start in range(len(following)):
+        cycle, at = [], start
+        while following[at] >= 0:
+            cycle.append(at)
+            following[at], at = -1, following[at]
+        if cycle:
+            cycles.append(cycle)
+    return cycles
+
+
+def _simplified(loop: Array, tolerance: float) -> Array:
+    """Douglas and Peucker's method on a closed loop, splitting all its stretches at once."""
+    first = int(((loop - loop.mean(0)) ** 2).sum(1).argmax())
+    loop = np.concatenate([loop[first:], loop[: first + 1]])
+    kept = np.array([0, ((loop - loop[0]) ** 2).sum(1).argmax(), len(loop) - 1])
+    while True:
+        stretch = np.minimum(kept.searchsorted(np.arange(len(loop)), "right") - 1, len(kept) - 2)
+        chords, offsets = np.diff(loop[kept], axis=0)[stretch], loop - loop[kept[stretch]]
+        along = np.clip((offsets * chords).sum(1) / np.maximum((chords * chords).sum(1), tolerances.TINY), 0, 1)
+        gaps = np.hypot(*(offsets - along[:, None] * chords).T)
+        worst = np.maximum.reduceat(gaps, kept[:-1])[stretch]
+        # A narrow strip keeps its corners, however straight it is.
+        splits = ((gaps == worst) & (gaps > (tolerance if len(kept) > 4 else 0))).nonzero()[0]
+        splits = np.setdiff1d(splits[np.unique(stretch[splits], return_index=True)[1]], kept)
+        if not len(splits):
+            return loop[kept[:-1]]
+        kept = np.union1d(kept, splits)
+
+
+def trapezoids(edges: Array, longest: tuple[float, float]) -> Array:
+    """The (m, 4, 2) counterclockwise pieces of what (n, 2, 2) edges enclose, at most so long along u and along v."""
+    u = edges[..., 0]
+    cuts = np.union1d(u, np.linspace(u.min(), u.max(), math.ceil(np.ptp(u) / longest[0]) + 1))
+    firsts = cuts.searchsorted(u.min(1))
+    slabs, owners = spans(firsts, cuts.searchsorted(u.max(1)) - firsts)
+    starts, chords = edges[owners, 0], edges[owners, 1] - edges[owners, 0]
+    sides = cuts[slabs[:, None] + [0, 1]]
+    heights = starts[:, 1:] + (sides - starts[:, :1]) / chords[:, :1] * chords[:, 1:]
+    order = np.lexsort((heights.sum(1), slabs))
+    inside = (np.cumsum(np.sign(chords[order, 0]))[:-1] > 0).nonzero()[0]  # By the winding number.
+    sides, low, high = sides[order[inside]], heights[order[inside]], heights[order[inside + 1]]
+    counts = np.maximum(np.ceil((high - low).max(1, initial=0) / longest[1]), 1).astype(np.intp)
+    ranks, owners = spans(np.zeros(len(counts), np.intp), counts)
+    rise = ((high - low) / counts[:, None])[owners]
+    low = low[owners] + rise * ranks[:, None]
+    return np.stack([sides[owners][:, [0, 1, 1, 0]], np.concatenate([low, (low + rise)[:, ::-1]], 1)], 2)

@@ -1,0 +1,151 @@
+"""From a click on sampled data to the plane, cylinder or sphere that it is on."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import Undefined
+from ...geometry.mesh import Mesh
+from ...geometry.vectors import Array, blocks, length
+from ..fits import Fit, fit
+from . import seeds, verdict
+from .charts import around
+from .cloud import Cloud, distinct, thinned
+from .growth import BAND, Patch, spread
+
+_NEIGHBORS = 64
+_STRIDES = (1, 4, 16, 64, 256, 1024)  # Each neighborhood is twice as wide as the last, and has as many points.
+_MOST_TRIED = 3  # Neighborhoods that gave a guess.
+_RIVAL = 0.5  # A guess with less than this share of the best one's evidence is not grown.
+_ON_SHAPE = 5.0  # Sigmas within which the click must lie.
+_CHUNKS_A_STEP = 200
+_FINAL_POINTS = 10_000
+_SORTED_AT_ONCE = 100_000
+_STEP_SIGMAS = 0.6  # Part of a plane that stands off by more, beyond chance, is something on it, such as a poster.
+_SEARCH_SHARE, _USUAL_STEPS = 0.8, 30  # Of the progress. How long the search takes is not known beforehand.
+
+
+class Region(NamedTuple):
+    fit: Fit
+    vertices: Array  # The inliers' indices, ascending.
+    deviation: float  # Their RMS distance.
+    uncertainty: float  # One sigma of the radius, or of a plane's offset.
+    tilt: float  # One sigma of the axis, in radians.
+
+
+def grow(
+    mesh: Mesh, stretch: Array | None, seed: Array, shapes: Collection[str]
+) -> Generator[float, None, Region | None]:
+    """The simplest shape that explains the surface round the seed, if it is one of `shapes`. Yields its progress.
+
+    The seed and the result are in the space of `positions @ stretch.T`. Raises Undefined if the data cannot tell.
+    """
+    cloud, seed = Cloud(mesh, stretch), np.asarray(seed, np.float64)
+    if not len(cloud.chunks.order) or not np.isfinite(seed).all():
+        return None
+    search, steps = _search(cloud, seed, shapes), 0
+    while True:
+        try:
+            next(search)
+        except StopIteration as end:
+            patch: Patch | None = end.value
+            break
+        steps += 1
+        yield _SEARCH_SHARE * steps / (steps + _USUAL_STEPS)
+    if patch is None or patch.fit.shape not in shapes:
+        return None
+    yield _SEARCH_SHARE
+    return (yield from _collect(cloud, patch))
+
+
+def _search(cloud: Cloud, seed: Array, shapes: Collection[str]) -> Generator[None, None, Patch | None]:
+    """Grows the guesses of ever wider neighborhoods, until one holds."""
+    anchor, tried, least, refusal = cloud.nearest(seed, 1)[0], 0, 0.0, None
+    for stride in _STRIDES:
+        if tried == _MOST_TRIED or (stride > 1 and stride * _NEIGHBORS > 2 * len(cloud.chunks.order)):
+            break
+        neighbors = cloud.nearest(anchor, _NEIGHBORS, stride)
+        yield
+        if len(neighbors) < 2 * seeds.LEAST_POINTS:
+            continue
+        least = max(least, cloud.least_noise(neighbors))
+        guesses = yield from seeds.guesses(neighbors, anchor, least)
+        tried += bool(guesses)
+        for guess in guesses:
+            if guess.evidence < _RIVAL * guesses[0].evidence:
+                break
+            patch = yield from spread(cloud, guess, anchor, least)
+            yield
+            if patch is None or not _holds(patch, seed, anchor):
+                continue
+            try:
+                if accepted := verdict.judged(patch, neighbors, least):
+                    return accepted
+            except Undefined as reason:
+                refusal = refusal or (reason if patch.fit.shape in shapes else None)
+            yield
+    if refusal:
+        raise refusal
+    return None
+
+
+def _holds(patch: Patch, seed: Array, anchor: Array) -> bool:
+    """Whether the click is on the patch. On a face, it lies below a round shape by up to the chord's sag."""
+    sag = patch.raster.size**2 / (8 * patch.fit.radius) if patch.fit.radius and (seed != anchor).any() else 0.0
+    return bool(abs(patch.fit.distances(seed[None])[0]) <= _ON_SHAPE * patch.noise + sag)
+
+
+def _collect(cloud: Cloud, patch: Patch) -> Generator[float, None, Region]:
+    """Goes through all points on the patch for the inliers, and fits an even sample of those in its core."""
+    shape, band, covered = patch.fit, BAND * patch.noise, around(patch.core)
+    middle = patch.points.mean(0)
+    reach = float(length(patch.surroundings - middle).max()) + 2 * patch.raster.size
+    chosen = cloud.chunks_on(shape, band, middle, reach)
+    parts, kept = [], []
+    for start in range(0, len(chosen), _CHUNKS_A_STEP):
+        vertices = cloud.chunks.elements(chosen[start : start + _CHUNKS_A_STEP])
+        points = cloud.points(vertices)
+        near = (np.abs(shape.distances(points)) <= band).nonzero()[0]
+        cells = patch.raster.cells(patch.chart.flatten(points.take(near, 0)))
+        parts.append(vertices.take(near[covered.take(cells)]))
+        kept.append(vertices.take(near[patch.core.take(cells)]))
+        yield _SEARCH_SHARE + (1 - _SEARCH_SHARE) * start / len(chosen)
+    share = min(1.0, _FINAL_POINTS / max(sum(map(len, kept)), 1))
+    points = distinct(cloud.points(np.concatenate([thinned(part, int(len(part) * share) + 1) for part in kept])))
+    yield 1.0
+    level = points
+    for _ in range(3 if shape.radius is None else 1):
+        level = _without_steps(patch, shape, points) if shape.radius is None else points
+        shape = fit(shape.shape, level, shape, steps=4)
+        yield 1.0
+    errors = verdict.errors(shape, thinned(level, _FINAL_POINTS // 2))
+    yield 1.0
+    vertices = yield from _ascending(parts, len(cloud.mesh.positions))
+    deviation = float(np.sqrt((shape.distances(points) ** 2).mean()))
+    return Region(shape, vertices, deviation, errors.uncertainty, errors.tilt)
+
+
+def _without_steps(patch: Patch, plane: Fit, points: Array) -> Array:
+    cells = patch.raster.cells(patch.chart.flatten(points))
+    counts = around(patch.raster.sums(cells)).take(cells)
+    means = around(patch.raster.sums(cells, plane.distances(points))).take(cells) / counts
+    is_level = np.abs(means) <= patch.noise * (_STEP_SIGMAS + 2 / np.sqrt(counts))
+    return points[is_level] if is_level.mean() > 0.5 else points
+
+
+def _ascending(parts: list[Array], count: int) -> Generator[float, None, Array]:
+    """Many indices are sorted by marking them, which can be done in steps."""
+    if sum(map(len, parts)) <= _SORTED_AT_ONCE:
+        return np.sort(np.concatenate(parts))
+    marks, found = np.zeros(count, bool), []
+    for part in parts:
+        marks[part] = True
+        yield 1.0
+    for number, block in enumerate(blocks(count)):
+        found.append((marks[block].nonzero()[0] + block.start).astype(np.int32))
+        if number % 32 == 31:
+            yield 1.0
+    return np.concatenate(found)

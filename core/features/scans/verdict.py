@@ -1,0 +1,206 @@
+"""Whether a grown patch really has its shape, and how well the points pin that down."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import Undefined
+from ...geometry import tolerances
+from ...geometry.vectors import Array, length, unit
+from ..fits import Fit, fit, frame_along
+from .charts import Chart
+from .cloud import rounding, squared_distances, thinned
+from .growth import BAND, Patch
+
+_JUDGED = 2500
+_LEAST_COUNT = {False: 40, True: 14}  # For noisy points, and for exact ones.
+_EXACT = 1e-4  # Noise below this share of the patch's size is rounding, not a scanner's.
+_LEAST_INLIER_SHARE = 0.75  # Of the band and the shell; less, and the surface leaves the shape on all sides.
+_LEAST_NEIGHBOR_SHARE = 0.45  # Of the inliers' nearest points; less, and the shape only cuts through a surface.
+_MIDDLE, _LEAST_IN_MIDDLE = 0.5, 0.2  # Within half a sigma lie 38 % of normal noise, and 29 % of uniform.
+_RIBBON = 4.0  # In RMS widths: its least length, and the least gap to anything else.
+_LEAST_WIDTH = 4.0  # Sigmas: a plane's RMS width, and a radius.
+_SECOND_QUADRIC = 3.0  # Sigmas. Points this near a second surface lie on a curve or two, which many shapes share.
+
+# Form error, the smooth part of the residuals. Some passes as noise; more passes if it is small for the size.
+_FORM_IN_NOISE = 0.5
+_MOST_FORM_IN_NOISE = {"PLANE": 10.0, "CYLINDER": 2.0, "SPHERE": 2.0}
+_SLIGHT_FORM = {"PLANE": 0.006, "CYLINDER": 0.003, "SPHERE": 0.003}  # Of the RMS width, or the radius.
+_MOST_FORM = 0.012
+_MOST_FLUTES = 72
+_SMOOTHEST = 8.0  # Residuals this much larger than their finest part are not noise, even of a smoothed scan.
+
+_FLAT_ARC = math.radians(4)  # A wall that bows less is a plane.
+_LEAST_ARC = {False: math.radians(30), True: math.radians(10)}
+_MOST_UNCERTAINTY = 0.01  # Of the radius.
+_MOST_TILT = math.radians(1)
+
+
+class Errors(NamedTuple):
+    deviation: float
+    form: float
+    uncertainty: float
+    tilt: float
+
+
+def judged(patch: Patch, neighbors: Array, least: float) -> Patch | None:
+    """The patch if it has its shape, or None. Raises where it seems to, but the data cannot tell its size."""
+    points = thinned(patch.points, _JUDGED)
+    spreads = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0))
+    is_exact = patch.noise < max(_EXACT * spreads[2], 2 * rounding(points))
+    around = thinned(patch.surroundings, _JUDGED)
+    is_inlier = np.abs(patch.fit.distances(around)) <= BAND * patch.noise
+    if len(points) < _LEAST_COUNT[is_exact] or is_inlier.mean() < _LEAST_INLIER_SHARE:
+        return None
+    if patch.fit.radius is None and not _is_surface(patch, neighbors):
+        return None
+    if patch.fit.radius is not None and arc(patch.fit, points) < _FLAT_ARC:
+        plane = fit("PLANE", points)
+        patch = patch._replace(fit=plane, noise=max(patch.noise, float(plane.distances(points).std())))
+    shape, size = patch.fit, patch.fit.radius or spreads[1]
+    if min(size, spreads[1] * 2) < _LEAST_WIDTH * patch.noise:
+        return None
+    if _second_quadric(shape, points) < max(_SECOND_QUADRIC * patch.noise, _EXACT * spreads[1]) and is_exact:
+        return None
+    if not is_exact and patch.noise > 2 * least and _is_two_sheets(shape.distances(points)):
+        return None
+    found = errors(shape, points)
+    rough = max(math.sqrt(max(found.deviation**2 - found.form**2, 0)), rounding(points))
+    slight = min(_SLIGHT_FORM[shape.shape] * size, _MOST_FORM_IN_NOISE[shape.shape] * rough)
+    if found.form > min(max(_FORM_IN_NOISE * rough, slight), _MOST_FORM * size):
+        return None
+    if found.deviation > max(_SLIGHT_FORM[shape.shape] * size, _SMOOTHEST * _finest_noise(shape, points)):
+        return None
+    if shape.radius is not None:
+        if (angle := arc(shape, points)) < _LEAST_ARC[is_exact]:
+            raise Undefined(f"Only {math.degrees(angle):.0f}° of this curve is there, too little to tell its radius")
+        if found.uncertainty > _MOST_UNCERTAINTY * size:
+            raise Undefined("The points are too few or too noisy here to tell a radius")
+    if found.tilt > _MOST_TILT:
+        raise Undefined("The points are too few or too noisy here to tell a direction")
+    return patch
+
+
+def arc(shape: Fit, points: Array) -> float:
+    """The angle that the points span round a cylinder's axis, or across a sphere's cap where that is narrowest."""
+    spokes = points - shape.center
+    if shape.axis is None:
+        spokes = unit(spokes)
+        return 2 * math.asin(min(2 * math.sqrt(max(np.linalg.eigvalsh(np.cov(spokes.T))[1], 0)), 1))
+    angles = np.sort(np.arctan2(*(frame_along(shape.axis)[:2] @ spokes.T)))
+    return 2 * math.pi - float(np.diff(angles, append=angles[0] + 2 * math.pi).max())
+
+
+def _is_surface(patch: Patch, neighbors: Array) -> bool:
+    """Not so for a plane that cuts across other surfaces, through one row of their points."""
+    distances = patch.fit.distances(neighbors)
+    is_inlier = np.abs(distances) <= (BAND + 1) * patch.noise
+    if is_inlier.sum() < 4:
+        return False
+    table = squared_distances(neighbors[is_inlier][:16], neighbors)
+    # A scan line with noise along the beam is a ribbon in one plane. A narrow face differs by the faces beside it.
+    _, width, extent = np.linalg.eigvalsh(np.cov(neighbors[is_inlier].T))
+    if width * _RIBBON**2 < min(extent, float(np.median(table[:, ~is_inlier].min(1, initial=np.inf)))):
+        return False
+    nearest = np.argsort(table, 1)[:, 1:7]
+    sides = (np.sign(distances) * ~is_inlier)[nearest]
+    is_between = (sides.min(1) < 0) & (sides.max(1) > 0)
+    return bool(is_inlier[nearest].mean() >= _LEAST_NEIGHBOR_SHARE and is_between.mean() < 0.5)
+
+
+def _finest_noise(shape: Fit, points: Array) -> float:
+    """What is left of the residuals after a quadratic is fitted to each of some small neighborhoods."""
+    probes = thinned(points, 24)
+    nearest = np.argpartition(squared_distances(probes, points), 11, 1)[:, :12]
+    offsets = points[nearest] - probes[:, None]
+    x, y = (offsets @ np.linalg.eigh(offsets.transpose(0, 2, 1) @ offsets)[1][..., 1:]).transpose(2, 0, 1)
+    unexplained = np.linalg.qr(np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], 2), "complete")[0][..., 6:]
+    return math.sqrt(float(np.median(((shape.distances(points)[nearest][:, None] @ unexplained) ** 2).mean(2))))
+
+
+def _is_two_sheets(residuals: Array) -> bool:
+    """Both sides of a thin plate look like one noisy surface, but for having no points in between."""
+    return bool((np.abs(residuals) < _MIDDLE * residuals.std()).mean() < _LEAST_IN_MIDDLE)
+
+
+def _monomials(coordinates: Array, degree: int) -> Array:
+    """The (k, n) products of up to `degree` of some (d, n) coordinates."""
+    rows = [np.ones(coordinates.shape[1]), *coordinates]
+    return np.array([math.prod(factors) for factors in combinations_with_replacement(rows, degree)])
+
+
+def _whitened(points: Array, count: int) -> tuple[Array, Array]:
+    """The points' (count, n) coordinates along their widest spreads, each scaled to 1, and those spreads."""
+    offsets = points - points.mean(0)
+    variances, axes = np.linalg.eigh(offsets.T @ offsets / len(points))
+    spreads = np.sqrt(np.maximum(variances[-count:], tolerances.TINY))
+    return axes[:, -count:].T @ offsets.T / spreads[:, None], spreads
+
+
+def _second_quadric(shape: Fit, points: Array) -> float:
+    """About how far the points are from lying on a conic in their plane, or on another quadric than their own."""
+    is_plane = shape.radius is None
+    coordinates, spreads = _whitened(points, 2 if is_plane else 3)
+    terms = _monomials(coordinates, 2)
+    least = np.linalg.eigvalsh(terms @ terms.T / len(points))[0 if is_plane else 1]
+    return math.sqrt(max(least, 0)) * float(spreads[-2])
+
+
+def errors(shape: Fit, points: Array) -> Errors:
+    """Noise in scans is correlated, so each sigma is the larger of the textbook's and a jackknife's over blocks."""
+    residuals, count = shape.distances(points), len(points)
+    deviation = math.sqrt(float(residuals @ residuals) / count)
+    # At the feet, for off the shape its own equation is a polynomial that explains every residual.
+    chart = Chart(shape, points[0])
+    coordinates = _whitened(chart.lift(chart.flatten(points).T), 2 if shape.radius is None else 3)[0]
+    form = _form(residuals, _monomials(coordinates, 3))
+    if shape.shape == "CYLINDER":
+        form = max(form, _fluting(residuals, chart.flatten(points)))
+
+    slopes = _slopes(shape, points)
+    scales = length(slopes) + tolerances.TINY
+    inverse = np.linalg.pinv((slopes / scales[:, None]) @ (slopes.T / scales), hermitian=True, rcond=1e-15)
+    influence = (inverse / scales / scales[:, None]) @ slopes  # Of each residual on each parameter.
+    leverage = (influence * influence).sum(1)
+    quarters = [np.argsort(np.argsort(along)) * 4 // count for along in coordinates[-2:]]
+    by_block = np.array([np.bincount(quarters[0] * 4 + quarters[1], row * residuals) for row in influence])
+    variances = np.maximum(leverage * deviation**2 * count / (count - len(slopes)), 1.5 * (by_block**2).sum(1))
+    # Form error that the fit absorbed cannot be seen. It is taken to be as large as one term of that which can.
+    sigmas = np.sqrt(variances + leverage * count * form**2 / 2)
+    tilt = float(length(sigmas[1:3])) if shape.axis is not None else 0.0
+    return Errors(deviation, form, max(float(sigmas[0]), rounding(points)), tilt)
+
+
+def _form(residuals: Array, terms: Array) -> float:
+    """The RMS of what some smooth terms explain of the residuals, beyond what they would of noise."""
+    variances, axes = np.linalg.eigh(terms @ terms.T)
+    kept = variances > variances[-1] * tolerances.FLOAT64_COMPUTED
+    explained = float((((terms @ residuals) @ axes[:, kept]) ** 2 / variances[kept]).sum())
+    used, count = int(kept.sum()), len(residuals)
+    noise = max(float(residuals @ residuals) - explained, 0) / max(count - used, 1)
+    return math.sqrt(max(explained - 1.5 * used * noise, 0) / count)
+
+
+def _fluting(residuals: Array, flat: Array) -> float:
+    """The RMS of the profile round a cylinder that its two halves have in common, as a prism's do."""
+    count = int(np.clip(len(residuals) // 24, 2, _MOST_FLUTES))
+    bins = np.argsort(np.argsort(flat[0])) * count // len(residuals) * 2 + (flat[1] > np.median(flat[1]))
+    means = np.bincount(bins, residuals, 2 * count) / np.maximum(np.bincount(bins, minlength=2 * count), 1)
+    products = means[::2] * means[1::2]
+    return math.sqrt(max(products.mean() - 1.5 * products.std() / math.sqrt(count), 0))
+
+
+def _slopes(shape: Fit, points: Array) -> Array:
+    """The (k, n) derivatives of the distances: by the radius or offset, by the two tilts if any, then by the rest."""
+    spokes, ones = (points - shape.center).T, np.ones((1, len(points)))
+    if shape.axis is None:
+        return np.concatenate([ones, unit(spokes.T).T])
+    local = frame_along(shape.axis) @ spokes
+    if shape.radius is None:
+        return np.concatenate([ones, local[:2]])
+    outward = unit(local[:2].T).T
+    return np.concatenate([ones, outward * local[2], outward])
