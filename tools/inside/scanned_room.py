@@ -63,7 +63,7 @@ def build(
     shape = tuple(len(along) for along in ticks)
     quads = []
     for axis, is_facing_up, low, high in rectangles:
-        ranges = [np.arange(firsts[k][low[k]], firsts[k][high[k]] + 1) for k in range(3)]
+        ranges = [np.arange(int(firsts[k][low[k]]), int(firsts[k][high[k]]) + 1) for k in range(3)]
         nodes = np.ravel_multi_index(np.ix_(*ranges), shape).transpose(axis, (axis + 1) % 3, (axis + 2) % 3)[0]
         corners = np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], -1).reshape(-1, 4)
         quads.append(corners if is_facing_up else corners[:, ::-1])

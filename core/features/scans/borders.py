@@ -20,6 +20,7 @@ _ROW_SIGMAS = 1.5  # Outermost points that scatter less are one row, as at the r
 _ROW_DEPTH = 4.0  # Sigmas from the outermost points of a row to behind its last.
 _SIGNIFICANT = 3.5  # Sigmas that a slope or a bend needs in order to be fitted.
 _STEEPEST_RUN = 1.8  # Run over rise. A surface that leaves the shape more gently shows no sharp border.
+_EXACT = 1e-3  # With less noise, a row of points is the border itself, as in a cloud sampled from CAD.
 _CURVE_PIECES = 5
 
 
@@ -36,7 +37,7 @@ class Evidence(NamedTuple):
 def refined(polygon: Array, evidence: Evidence, shortest: float) -> Array:
     """A closed (n, 2) polygon with its sides on the border. Those under `shortest` are left as they are."""
     polygon_sides = _without_cut_corners(np.stack([polygon, np.roll(polygon, -1, 0)], 1), evidence.cell)
-    lines = [_side(*ends, evidence) if math.dist(*ends) >= shortest else ends.copy() for ends in polygon_sides]
+    lines = [_side(ends, evidence) if math.dist(*ends) >= shortest else ends.copy() for ends in polygon_sides]
     for before, after in zip(lines, lines[1:] + lines[:1], strict=True):
         corner = _corner(before[-2:], after[:2], evidence.cell)
         if corner is not None:
@@ -63,8 +64,9 @@ def _corner(before: Array, after: Array, cell: float) -> Array | None:
     return corner if is_near else None
 
 
-def _side(start: Array, end: Array, evidence: Evidence) -> Array:
+def _side(ends: Array, evidence: Evidence) -> Array:
     """The border along one rough side, as (k, 2) points. It is a line or a parabola in the side's own frame."""
+    start, end = ends
     middle, half, cell = (start + end) / 2, math.dist(start, end) / 2, evidence.cell
     along = (end - start) / (2 * half)
     frame = np.array([along / half, [along[1], -along[0]]])  # To -1..1 along the side, and the distance outward.
@@ -77,7 +79,7 @@ def _side(start: Array, end: Array, evidence: Evidence) -> Array:
 
     terms, is_row = _where_points_end(*strip(evidence.inliers)[:2], max(int(2 * half * limit / cell), 2), evidence)
     place, out, near = strip(evidence.others)
-    if not (is_row and evidence.noise < tolerances.ROUND_LOOP * cell):
+    if not (is_row and evidence.noise < _EXACT * cell):
         wall = _where_wall_stands(place, out, evidence.heights[near], terms, evidence)
         if wall is not None and abs(wall[0] - terms[0]) < _STRIP * cell:
             terms = wall

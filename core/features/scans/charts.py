@@ -75,7 +75,7 @@ class Raster:
 
 
 def around(image: Array) -> Array:
-    """Sums over each cell's 3 x 3 block in the last two axes; for a mask, that dilates it. Margins make wrapping safe."""
+    """Sums over each cell's 3 x 3 block in the last two axes; for a mask, that dilates it. It wraps round."""
     for axis in (-2, -1):
         image = image + np.roll(image, 1, axis) + np.roll(image, -1, axis)
     return image

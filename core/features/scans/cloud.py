@@ -13,7 +13,7 @@ from ..fits import Fit
 
 # A chunk's slots in bit-reversed order: any first few of them are spread evenly over it.
 _BITS = chunks.SIZE.bit_length() - 1
-_EVEN_SLOTS = sum(((np.arange(chunks.SIZE) >> bit) & 1) << (_BITS - 1 - bit) for bit in range(_BITS))
+_EVEN_SLOTS = np.arange(chunks.SIZE).reshape((2,) * _BITS).T.ravel()
 _GOLDEN = (5**0.5 - 1) / 2
 UNRELATED = np.array([1, 2**0.5, np.pi])  # Different points all but never have the same product with it.
 _QUANTUM_SLACKS = 8  # A decimal step can be told only where it is this much coarser than float32.

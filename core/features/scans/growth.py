@@ -22,6 +22,9 @@ _FITTED = 1200
 _COMPARED = 400
 _MOST_ROUNDS = 30
 _SETTLED = 1.04  # A round that changes the count and the noise by a smaller factor is the last.
+_NEAR_RIM, _WIDENING = 0.7, 2.5  # A patch that fills this share of its ball gets one so many times its size.
+_COLLAPSE = 0.2  # A patch that shrinks to this share of itself has lost its surface.
+_CREEP, _CREEP_SHARE = 6.0, 0.02  # Noise that grows so many times, and to this share of the size, is another shape.
 _CORE_SHARE = 0.7  # Of a cell's points in band and shell. A surface that crosses the shape has half in each.
 _CELL_SHARE = 0.3  # Of the first neighborhood's radius: the least cell, which bridges the gaps between scan lines.
 _LINE_SIGMAS = 1.5  # Inliers that spread less than this sideways are one row of a crossing surface.
@@ -46,7 +49,7 @@ class Patch(NamedTuple):
 def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator[None, None, Patch | None]:
     """Each round samples a larger ball round the anchor, keeps the connected inliers, and fits them."""
     shape, noise, inliers, reach = guess.fit, guess.noise, guess.points, 1.5 * guess.radius
-    patch = None
+    patch, most, finest = None, 0, math.inf
     for _ in range(_MOST_ROUNDS):
         points = cloud.points(cloud.sample(cloud.chunks_on(shape, 2 * BAND * noise, anchor, reach), _SAMPLE))
         is_near = (np.abs(shape.distances(points)) <= 2 * BAND * noise) & (length(points - anchor) <= reach)
@@ -63,7 +66,8 @@ def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator
         core = _filled(raster, cells, flat, is_inlier, noise)
         core = _island_at(core, raster.cells(chart.flatten(anchor[None]))[0])
         inliers, surroundings = points[is_inlier & core.take(cells)], points[around(core).take(cells)]
-        if len(inliers) < LEAST_POINTS:
+        most = max(most, len(inliers))
+        if len(inliers) < max(LEAST_POINTS, most * _COLLAPSE):
             return None
         yield
         try:
@@ -77,12 +81,15 @@ def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator
         )
         last, patch = patch, Patch(shape, noise, inliers, surroundings, chart, raster, core, reach)
         extent = float(length(inliers - anchor).max())
-        if extent > 0.7 * reach:
-            reach = max(2.5 * extent, 1.5 * reach)
+        finest = min(finest, noise) if last is not None else finest
+        if noise > max(_CREEP * finest, _CREEP_SHARE * min(extent, shape.radius or extent)):
+            return None
+        if extent > _NEAR_RIM * reach:
+            reach = _WIDENING * extent
         elif last is not None and _is_settled(last, patch):
             return patch
         yield
-    return patch
+    return None
 
 
 def _is_settled(last: Patch, patch: Patch) -> bool:

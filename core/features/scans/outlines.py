@@ -96,7 +96,7 @@ def trapezoids(edges: Array, longest: tuple[float, float]) -> Array:
     firsts = cuts.searchsorted(u.min(1))
     slabs, owners = spans(firsts, cuts.searchsorted(u.max(1)) - firsts)
     starts, chords = edges[owners, 0], edges[owners, 1] - edges[owners, 0]
-    sides = cuts[slabs[:, None] + [0, 1]]
+    sides = np.column_stack([cuts[slabs], cuts[slabs + 1]])
     heights = starts[:, 1:] + (sides - starts[:, :1]) / chords[:, :1] * chords[:, 1:]
     order = np.lexsort((heights.sum(1), slabs))
     inside = (np.cumsum(np.sign(chords[order, 0]))[:-1] > 0).nonzero()[0]  # By the winding number.

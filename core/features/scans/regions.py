@@ -17,8 +17,9 @@ from .cloud import Cloud, distinct, thinned
 from .growth import BAND, Patch, spread
 
 _NEIGHBORS = 64
-_STRIDES = (1, 4, 16, 64, 256, 1024)  # Each neighborhood is twice as wide as the last, and has as many points.
-_MOST_TRIED = 3  # Neighborhoods that gave a guess.
+_STRIDES = (1, 4, 16, 64, 256, 1024, 4096)  # Each neighborhood is twice as wide as the last, and has as many points.
+_MOST_TRIED = 5  # Guesses that are grown. One with little evidence counts for less.
+_FULL_EVIDENCE = 80.0
 _RIVAL = 0.5  # A guess with less than this share of the best one's evidence is not grown.
 _ON_SHAPE = 5.0  # Sigmas within which the click must lie.
 _CHUNKS_A_STEP = 200
@@ -63,9 +64,9 @@ def grow(
 
 def _search(cloud: Cloud, seed: Array, shapes: Collection[str]) -> Generator[None, None, Patch | None]:
     """Grows the guesses of ever wider neighborhoods, until one holds."""
-    anchor, tried, least, refusal = cloud.nearest(seed, 1)[0], 0, 0.0, None
+    anchor, tried, least, refusal = cloud.nearest(seed, 1)[0], 0.0, 0.0, None
     for stride in _STRIDES:
-        if tried == _MOST_TRIED or (stride > 1 and stride * _NEIGHBORS > 2 * len(cloud.chunks.order)):
+        if tried >= _MOST_TRIED or (stride > 1 and stride * _NEIGHBORS > 2 * len(cloud.chunks.order)):
             break
         neighbors = cloud.nearest(anchor, _NEIGHBORS, stride)
         yield
@@ -73,16 +74,16 @@ def _search(cloud: Cloud, seed: Array, shapes: Collection[str]) -> Generator[Non
             continue
         least = max(least, cloud.least_noise(neighbors))
         guesses = yield from seeds.guesses(neighbors, anchor, least)
-        tried += bool(guesses)
         for guess in guesses:
-            if guess.evidence < _RIVAL * guesses[0].evidence:
+            if guess.evidence < _RIVAL * guesses[0].evidence or tried >= _MOST_TRIED:
                 break
+            tried += min(guess.evidence / _FULL_EVIDENCE, 1)
             patch = yield from spread(cloud, guess, anchor, least)
             yield
             if patch is None or not _holds(patch, seed, anchor):
                 continue
             try:
-                if accepted := verdict.judged(patch, neighbors, least):
+                if accepted := (yield from verdict.judged(patch, neighbors, least)):
                     return accepted
             except Undefined as reason:
                 refusal = refusal or (reason if patch.fit.shape in shapes else None)

@@ -21,6 +21,7 @@ _TRIPLES = np.array([(0, *pair) for pair in combinations(range(1, 16), 2)])
 _SUBSET_SIZES = (7, 11, 24)  # Small ones fit between a narrow face's borders, large ones average noise.
 _FLATTENING = 3.0  # How much farther a point counts across a tentative plane than along it.
 _FLATTEST = 200  # Neighborhoods. A guess with a larger radius only repeats the plane.
+_MOST_NOISE = 0.15  # Of the neighborhood. With more, it is a lump of points and shows no surface.
 _REFINED = 6  # Guesses of each shape.
 _LEAST_EVIDENCE = 12.0  # A natural logarithm: chance gives as good a fit once in 160 000 tries.
 _ANCHOR_SLACK = 1.5  # The clicked point may be this much farther off than the farthest other inlier.
@@ -63,7 +64,8 @@ def guesses(points: Array, anchor: Array, least: float) -> Generator[None, None,
             inliers = distances <= bands[best]
             noise = max(np.sqrt((distances[inliers] ** 2).sum() / (inliers.sum() - PARAMETERS[shape])), least)
             weight = float(evidence[best]) * _SIMPLER[shape]
-            found.append(Guess(shapes.one(best, anchor, radius), noise * radius, points[inliers], radius, weight))
+            if noise < _MOST_NOISE:
+                found.append(Guess(shapes.one(best, anchor, radius), noise * radius, points[inliers], radius, weight))
         yield
     return sorted(found, key=lambda guess: -guess.evidence)
 

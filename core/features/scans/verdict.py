@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ _JUDGED = 2500
 _LEAST_COUNT = {False: 40, True: 14}  # For noisy points, and for exact ones.
 _EXACT = 1e-4  # Noise below this share of the patch's size is rounding, not a scanner's.
 _LEAST_INLIER_SHARE = 0.75  # Of the band and the shell; less, and the surface leaves the shape on all sides.
-_LEAST_NEIGHBOR_SHARE = 0.45  # Of the inliers' nearest points; less, and the shape only cuts through a surface.
+_LEAST_NEIGHBOR_SHARE = 0.3  # Of the inliers' nearest points; less, and the shape only cuts through a surface.
 _MIDDLE, _LEAST_IN_MIDDLE = 0.5, 0.2  # Within half a sigma lie 38 % of normal noise, and 29 % of uniform.
 _RIBBON = 4.0  # In RMS widths: its least length, and the least gap to anything else.
 _LEAST_WIDTH = 4.0  # Sigmas: a plane's RMS width, and a radius.
@@ -28,14 +29,17 @@ _SECOND_QUADRIC = 3.0  # Sigmas. Points this near a second surface lie on a curv
 
 # Form error, the smooth part of the residuals. Some passes as noise; more passes if it is small for the size.
 _FORM_IN_NOISE = 0.5
-_MOST_FORM_IN_NOISE = {"PLANE": 10.0, "CYLINDER": 2.0, "SPHERE": 2.0}
-_SLIGHT_FORM = {"PLANE": 0.006, "CYLINDER": 0.003, "SPHERE": 0.003}  # Of the RMS width, or the radius.
+_MOST_FORM_IN_NOISE = {"PLANE": 30.0, "CYLINDER": 2.0, "SPHERE": 2.0}
+_SLIGHT_FORM = {"PLANE": 0.01, "CYLINDER": 0.003, "SPHERE": 0.003}  # Of the RMS width, or the radius.
 _MOST_FORM = 0.012
 _MOST_FLUTES = 72
-_SMOOTHEST = 8.0  # Residuals this much larger than their finest part are not noise, even of a smoothed scan.
+# Residuals so many times larger than their finest part are all form, and may be only this share of the size.
+_SMOOTHEST, _SMOOTH_FORM = 10.0, 0.008
 
 _FLAT_ARC = math.radians(4)  # A wall that bows less is a plane.
 _LEAST_ARC = {False: math.radians(30), True: math.radians(10)}
+# Any smooth curve is round within the noise for a stretch, so a shorter arc must end, with few points in the shell.
+_TELLING_ARC, _BORDERED_SHARE = math.radians(120), 0.95
 _MOST_UNCERTAINTY = 0.01  # Of the radius.
 _MOST_TILT = math.radians(1)
 
@@ -47,42 +51,56 @@ class Errors(NamedTuple):
     tilt: float
 
 
-def judged(patch: Patch, neighbors: Array, least: float) -> Patch | None:
-    """The patch if it has its shape, or None. Raises where it seems to, but the data cannot tell its size."""
+def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None, Patch | None]:
+    """The patch if it has its shape, or None. Raises where it seems to, but the data cannot tell its size.
+
+    `neighbors` are the points round the click, nearest first, and `least` is the noise that their rounding makes.
+    """
     points = thinned(patch.points, _JUDGED)
-    spreads = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0))
-    is_exact = patch.noise < max(_EXACT * spreads[2], 2 * rounding(points))
-    around = thinned(patch.surroundings, _JUDGED)
-    is_inlier = np.abs(patch.fit.distances(around)) <= BAND * patch.noise
-    if len(points) < _LEAST_COUNT[is_exact] or is_inlier.mean() < _LEAST_INLIER_SHARE:
+    _, width, extent = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0)).tolist()
+    is_exact = patch.noise < max(_EXACT * extent, 2 * rounding(points))
+    share = (np.abs(patch.fit.distances(thinned(patch.surroundings, _JUDGED))) <= BAND * patch.noise).mean()
+    if len(points) < _LEAST_COUNT[is_exact] or share < _LEAST_INLIER_SHARE:
         return None
     if patch.fit.radius is None and not _is_surface(patch, neighbors):
         return None
-    if patch.fit.radius is not None and arc(patch.fit, points) < _FLAT_ARC:
+    angle = 0.0 if patch.fit.radius is None else arc(patch.fit, points)
+    if patch.fit.radius is not None and angle < _FLAT_ARC:
         plane = fit("PLANE", points)
         patch = patch._replace(fit=plane, noise=max(patch.noise, float(plane.distances(points).std())))
-    shape, size = patch.fit, patch.fit.radius or spreads[1]
-    if min(size, spreads[1] * 2) < _LEAST_WIDTH * patch.noise:
+    shape, size = patch.fit, patch.fit.radius or width
+    if min(size, 2 * width) < _LEAST_WIDTH * patch.noise:
         return None
-    if _second_quadric(shape, points) < max(_SECOND_QUADRIC * patch.noise, _EXACT * spreads[1]) and is_exact:
+    if is_exact and _second_quadric(shape, points) < max(_SECOND_QUADRIC * patch.noise, _EXACT * width):
         return None
     if not is_exact and patch.noise > 2 * least and _is_two_sheets(shape.distances(points)):
         return None
+    yield
     found = errors(shape, points)
-    rough = max(math.sqrt(max(found.deviation**2 - found.form**2, 0)), rounding(points))
-    slight = min(_SLIGHT_FORM[shape.shape] * size, _MOST_FORM_IN_NOISE[shape.shape] * rough)
-    if found.form > min(max(_FORM_IN_NOISE * rough, slight), _MOST_FORM * size):
-        return None
-    if found.deviation > max(_SLIGHT_FORM[shape.shape] * size, _SMOOTHEST * _finest_noise(shape, points)):
+    yield
+    if not _has_its_form(shape, points, found, size):
         return None
     if shape.radius is not None:
-        if (angle := arc(shape, points)) < _LEAST_ARC[is_exact]:
+        if not is_exact and angle < _TELLING_ARC and share < _BORDERED_SHARE:
+            raise Undefined("This curve blends into the surface beside it, so the scan cannot tell its radius")
+        if angle < _LEAST_ARC[is_exact]:
             raise Undefined(f"Only {math.degrees(angle):.0f}° of this curve is there, too little to tell its radius")
         if found.uncertainty > _MOST_UNCERTAINTY * size:
             raise Undefined("The points are too few or too noisy here to tell a radius")
     if found.tilt > _MOST_TILT:
         raise Undefined("The points are too few or too noisy here to tell a direction")
     return patch
+
+
+def _has_its_form(shape: Fit, points: Array, found: Errors, size: float) -> bool:
+    noise = max(math.sqrt(max(found.deviation**2 - found.form**2, 0)), rounding(points))
+    slight = _SLIGHT_FORM[shape.shape] * size
+    allowed = min(slight, _MOST_FORM_IN_NOISE[shape.shape] * noise)
+    if shape.radius is not None and found.uncertainty > slight:  # On a short arc, slight form hides another shape.
+        allowed = 0.0
+    if found.form > min(max(_FORM_IN_NOISE * noise, allowed), _MOST_FORM * size):
+        return False
+    return found.deviation < _SMOOTH_FORM * size or found.deviation < _SMOOTHEST * _finest_noise(shape, points)
 
 
 def arc(shape: Fit, points: Array) -> float:
@@ -106,10 +124,11 @@ def _is_surface(patch: Patch, neighbors: Array) -> bool:
     _, width, extent = np.linalg.eigvalsh(np.cov(neighbors[is_inlier].T))
     if width * _RIBBON**2 < min(extent, float(np.median(table[:, ~is_inlier].min(1, initial=np.inf)))):
         return False
-    nearest = np.argsort(table, 1)[:, 1:7]
-    sides = (np.sign(distances) * ~is_inlier)[nearest]
+    nearest = np.argsort(table, 1)[:, 1:15]
+    sides = np.sign(distances) * (~is_inlier & (2 * distances * distances > table))  # Of those more above than beside.
+    sides = np.take_along_axis(sides, nearest, 1)
     is_between = (sides.min(1) < 0) & (sides.max(1) > 0)
-    return bool(is_inlier[nearest].mean() >= _LEAST_NEIGHBOR_SHARE and is_between.mean() < 0.5)
+    return bool(is_inlier[nearest[:, :6]].mean() >= _LEAST_NEIGHBOR_SHARE and is_between.mean() < 0.5)
 
 
 def _finest_noise(shape: Fit, points: Array) -> float:
@@ -172,7 +191,10 @@ def errors(shape: Fit, points: Array) -> Errors:
     # Form error that the fit absorbed cannot be seen. It is taken to be as large as one term of that which can.
     sigmas = np.sqrt(variances + leverage * count * form**2 / 2)
     tilt = float(length(sigmas[1:3])) if shape.axis is not None else 0.0
-    return Errors(deviation, form, max(float(sigmas[0]), rounding(points)), tilt)
+    swelling = (
+        deviation**2 / (2 * shape.radius) if shape.radius else 0.0
+    )  # Noise along a round surface leads out of it.
+    return Errors(deviation, form, max(math.hypot(sigmas[0], swelling), rounding(points)), tilt)
 
 
 def _form(residuals: Array, terms: Array) -> float:
