@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import cast
 
 import bpy
 import numpy as np
 from bpy.types import Region, Scene
 from numpy.typing import ArrayLike
 
+from .core import kinds as _kinds
+from .core.features import fits, growing
+from .core.features.feature import SHAPES, Feature
 from .core.geometry import hit as _hits
 from .core.geometry import view as _views
 from .core.geometry.hit import Hit
-from .core.geometry.vectors import Array
+from .core.geometry.vectors import Array, Pixel, unit
 from .core.measuring.pick import Pick
 from .scene.stubs import current_context
-from .snap import engine
+from .snap import aiming, engine
 from .store import measurement_store, settings
 from .store.points import Point
 from .store.settings import settings_of
 from .viewport import cutaway, panes
 
-__all__ = ["Hit", "Measurement", "View", "add_measurement", "measurements", "snap"]
+__all__ = ["Feature", "Hit", "Measurement", "View", "add_measurement", "feature", "fit", "measurements", "pick", "snap"]
 
 _DEFAULT_KINDS = frozenset({"VERTEX", "EDGE", "FACE"})
 _ALL_KINDS = frozenset(_hits.KINDS)
@@ -114,32 +119,72 @@ class Measurement:
             return "<Measurement, deleted>"
 
 
-def snap(view: View, xy: Sequence[float], radius: float = 12, kinds: Iterable[str] | None = None) -> Hit | None:
-    """The visible element that a cursor at these region pixels snaps to."""
+def _checked_pixel(view: View, xy: Sequence[float], radius: float) -> Pixel:
     if not isinstance(view, _views.View):
         raise TypeError("view must be an api.View")
     x, y = map(float, xy)
     if not (math.isfinite(x + y) and 0 <= radius < math.inf):
         raise ValueError("The position must be finite, and the radius finite and not negative")
+    return x, y
+
+
+def snap(view: View, xy: Sequence[float], radius: float = 12, kinds: Iterable[str] | None = None) -> Hit | None:
+    """The visible element that a cursor at these region pixels snaps to."""
+    pixel = _checked_pixel(view, xy, radius)
     wanted = _DEFAULT_KINDS if kinds is None else frozenset([kinds] if isinstance(kinds, str) else kinds)
     if not wanted <= _ALL_KINDS:
         raise ValueError(f"There is no snap kind {min(map(repr, wanted - _ALL_KINDS))}; use {', '.join(_hits.KINDS)}")
-    return engine.picker(view, cutaway.scope(current_context().scene), radius).snap((x, y), float(radius), wanted)
+    return engine.picker(view, cutaway.scope(current_context().scene), radius).snap(pixel, float(radius), wanted)
 
 
-def _as_hit(point: Hit | ArrayLike) -> Hit:
-    if isinstance(point, Hit):
-        return point
+def pick(view: View, xy: Sequence[float], kind: str, radius: float = 12) -> Hit | Feature | None:
+    """What a click of the tool takes for a kind of measurement, with the scene's snap switches."""
+    pixel = _checked_pixel(view, xy, radius)
+    choice = aiming.at(current_context().scene, view, pixel, float(radius), _kinds.named(kind)).best()
+    return choice.feature or choice.hit
+
+
+def feature(hit: Hit, shape: str | None = None) -> Feature | None:
+    """The line, circle, plane, cylinder or sphere that a hit is part of; `shape` asks for one."""
+    if not isinstance(hit, Hit):
+        raise TypeError("hit must be an api.Hit")
+    if shape is not None and shape not in SHAPES:
+        raise ValueError(f"There is no shape {shape!r}; use {', '.join(SHAPES)}")
+    return growing.at(hit, SHAPES if shape is None else (shape,))
+
+
+def fit(shape: str, points: ArrayLike) -> Feature:
+    """The geometric least-squares shape through (n, 3) points."""
+    found = fits.fit(shape, cast(Array, points))
+    return growing.sampled(found, np.asarray(points, np.float64))
+
+
+def _as_pick(point: Hit | Feature | ArrayLike) -> Pick:
+    if isinstance(point, Hit | Feature):
+        return Pick.of(point)
     try:
-        return _hits.free(np.array(point, np.float64).reshape(3))
+        return Pick(_hits.free(np.array(point, np.float64).reshape(3)))
     except (TypeError, ValueError):
-        raise ValueError(f"A point must be a Hit or three numbers, not {point!r}") from None
+        raise ValueError(f"A point must be a Hit, a Feature or three numbers, not {point!r}") from None
 
 
-def add_measurement(kind: str, points: Iterable[Hit | ArrayLike]) -> Measurement:
-    """Store a measurement in the current scene. Hits anchor to their geometry; coordinates stay put."""
+def _normal(plane: ArrayLike) -> Array:
+    with suppress(TypeError, ValueError):
+        normal = np.array(plane, np.float64).reshape(3)
+        if np.isfinite(normal).all() and normal.any():
+            return unit(normal / np.abs(normal).max())
+    raise ValueError(f"plane must be a normal: three finite numbers that are not all zero, not {plane!r}")
+
+
+def add_measurement(
+    kind: str, points: Iterable[Hit | Feature | ArrayLike], plane: ArrayLike | None = None
+) -> Measurement:
+    """Store a measurement in the current scene. Hits and their features anchor to geometry; the rest stays put."""
     scene = current_context().scene
-    entry = measurement_store.add(scene, kind, [Point.of(Pick(_as_hit(point))) for point in points])
+    kind, picks = _kinds.named(kind).stored_as([_as_pick(point) for point in points])
+    entry = measurement_store.add(
+        scene, kind, [Point.of(each) for each in picks], None if plane is None else _normal(plane)
+    )
     panes.redraw()
     return Measurement(scene, entry, len(settings_of(scene).measurements) - 1)
 

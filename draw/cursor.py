@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core.formats import units
+from ..core.features.feature import Feature
+from ..core.formats import captions, units
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Array, Pixel, length
 from ..core.kinds import KINDS
 from ..core.measuring.reading import along
+from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool import figures
 from ..core.tool.locks import Lock
 from ..store.records import MEASUREMENT_COLOR
@@ -35,6 +38,10 @@ class Hover:
     target: Array | None = None  # The point that would be placed: the hit's, or its projection on a lock.
     figure: Figure | None = None
     center: Hit | None = None  # Of the rim under the pointer.
+    feature: Feature | None = None  # What the hit stands for.
+    run: Feature | None = None  # The feature that a point on an edge or a face lies on.
+    placed_features: Sequence[Feature] = ()
+    budget: TimeBudget = UNLIMITED  # What is left for the preview.
     notes: list[str] = field(default_factory=list)
     warning: str = ""
     outline: Outline | None = None
@@ -65,13 +72,10 @@ def _axis_parts(canvas: Canvas, ends: Array, style: units.Style) -> Line:
     return line
 
 
-def _caption(hit: Hit, style: units.Style) -> Line:
+def _caption(hit: Hit, feature: Feature | None, style: units.Style) -> Line:
+    name, size = captions.of_feature(feature, style) if feature else (markers.NAMES[hit.kind], "")
     line = [Run(f"{hit.object_name}  ")] if hit.object_name else []
-    line.append(Run(markers.NAMES[hit.kind], theme.label_text(0.6)))
-    if hit.kind == "EDGE":
-        start, end = hit.body.world(hit.vertices)
-        line.append(Run(f"  {units.text(float(length(end - start)), 'LENGTH', style)}"))
-    return line
+    return [*line, Run(name, theme.label_text(0.6)), *([Run(f"  {size}")] if size else [])]
 
 
 def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
@@ -80,13 +84,15 @@ def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None
     hit, lines = hover.hit if is_current else None, []
     if hover.outline and is_current:
         hover.outline.draw(draw_target)
+    for feature in hover.placed_features:
+        markers.tint(canvas, feature, _PENDING)
     if hit:
-        markers.light(canvas, hit)
-        lines.append(_caption(hit, style))
+        markers.tint(canvas, hover.feature) if hover.feature else markers.light(canvas, hit, hover.run)
+        lines.append(_caption(hit, hover.feature or hover.run, style))
     if lock and len(placed):
         _draw_lock(canvas, lock, placed[-1])
-    if hover.figure and KINDS[hover.figure.kind].shows_axis_steps:
-        lines.append(_axis_parts(canvas, hover.figure.points, style))
+    if hover.figure and KINDS[hover.figure.kind].shows_axis_steps and len(hover.figure.reading.dimensions):
+        lines.append(_axis_parts(canvas, hover.figure.reading.dimensions[0], style))
     canvas.draw()
     drawing = Drawing([hover.figure] if hover.figure else [], style)
     if hover.figure:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.features import rims
+from ..core.features import centers
+from ..core.features.feature import Feature
 from ..core.geometry.hit import Hit
-from ..core.geometry.vectors import NEXT, Array, Pixel
+from ..core.geometry.mesh import LINES
+from ..core.geometry.vectors import NEXT, Array, Pixel, transform
+from ..core.measuring.elements import outline_of
 from ..core.measuring.reading import along, around
 from . import theme
 from .canvas import Canvas
@@ -34,6 +37,8 @@ SHAPES = {
     "CIRCLE_CENTER": np.concatenate([ring(1.0), _plus(1.6)]),
     "ORIGIN": np.concatenate([ring(1.35, 4), _DOT]),
     "SECTION": np.concatenate([along(np.array([(-1, -1), (1, 1.0)])), along(np.array([(-1, 1), (1, -1.0)]))]),
+    "INTERSECTION": np.concatenate([ring(1.35, 4, np.pi / 4), _plus(1.2) @ np.array([(1, 1), (-1, 1)]) * 0.78]),
+    "PERPENDICULAR": np.array([[(-1, 1), (-1, -1)], [(-1, -1), (1, -1)], [(-1, 0), (0, 0)], [(0, 0), (0, -1.0)]]) * 1.1,
     "GRID": _plus(1.2),
     "FREE": ring(0.25, 6),
 }
@@ -44,16 +49,36 @@ def mark(canvas: Canvas, pixel: Pixel, kind: str, color: Color = theme.MARKER, s
     canvas.strokes(SHAPES[kind] * (_SIZE * size * canvas.draw_target.scale) + pixel, color, 1.6)
 
 
-def light(canvas: Canvas, hit: Hit) -> None:
+def tint(canvas: Canvas, feature: Feature, color: Color | None = None) -> None:
+    """The whole of a feature, and a cylinder's axis."""
+    color, extent = color or theme.held(), feature.extent
+    if extent is None or feature.hit is None:
+        return
+    matrix, is_curve = feature.hit.body.matrix, feature.shape in ("LINE", "CIRCLE")
+    canvas.fill(transform(matrix, extent.fill), theme.opaque(color, 0.16))
+    canvas.lines(
+        transform(matrix, extent.outline), theme.opaque(color, 1.0 if is_curve else 0.7), 2.5 if is_curve else 1.2
+    )
+    if feature.shape == "CYLINDER":
+        canvas.lines(outline_of(feature), color, 1.0, dash=8.0)
+
+
+def light(canvas: Canvas, hit: Hit, run: Feature | None = None) -> None:
+    """A bare element; `run` is the feature that it lies on."""
     body, color = hit.body, theme.held()
-    if hit.kind in ("EDGE", "MIDPOINT"):
-        canvas.lines(body.world(hit.vertices)[None], color, 2.5)
-    elif hit.kind in ("FACE", "FACE_CENTER"):
+    if run:
+        tint(canvas, run)
+    elif hit.kind == "CIRCLE_CENTER":
+        if feature := centers.round_feature(centers.seed_of(hit)):
+            tint(canvas, feature)
+    elif hit.kind == "VERTEX":
+        canvas.dots(hit.location[None], color, 5.0)
+    elif hit.normal is not None:
         triangles = body.mesh.face_triangles(hit.index)
         corners, real = body.world(body.mesh.triangles[triangles]), body.mesh.real_sides(triangles)
         canvas.fill(corners, theme.opaque(color, 0.11))
         canvas.lines(np.stack([corners[real], corners.take(NEXT, 1)[real]], 1), theme.opaque(color, 0.6), 1.0)
-    elif hit.kind == "CIRCLE_CENTER" and (circle := rims.circle_at(hit, sharp_only=True)):
-        canvas.lines(body.world(body.mesh.edges[circle.edges]), color, 2.0)
-    elif hit.kind == "VERTEX":
-        canvas.dots(hit.location[None], color, 5.0)
+    elif hit.arity == LINES and hit.kind != "SECTION":
+        canvas.lines(body.world(hit.vertices)[None], color, 2.5)
+    if hit.crossed:
+        light(canvas, hit.crossed)

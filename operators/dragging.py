@@ -50,7 +50,8 @@ class Handle:
     def preview_end(self, context: Context, hover: Hover, pick: Pick) -> None:
         picks = self.others(context)
         picks[self.point or 0] = pick
-        hovering.preview(context, hover, self.entry(context.scene).live.kind, picks, is_whole=True)
+        live = self.entry(context.scene).live
+        hovering.preview(context, hover, live.kind, picks, is_whole=True, plane=live.plane)
 
     def offset(self, scene: Scene, pointer: Pointer) -> Array:
         live = self.entry(scene).live

@@ -15,7 +15,7 @@ from . import session as sessions
 from .hovering import Pointer
 from .session import TOOL_ID, Session
 
-_BUDGET = 0.1  # Seconds of preparation between two looks at the events.
+_BUDGET = 0.014  # Seconds of preparation between two looks at the events.
 _AIMING = ("MOUSEMOVE", "LEFT_CTRL", "RIGHT_CTRL")
 
 

@@ -12,11 +12,12 @@ from ..core.errors import Undefined
 from ..core.formats import captions
 from ..core.geometry.vectors import Array
 from ..core.kinds import KINDS
+from ..core.measuring import projection
 from ..core.measuring.pick import Pick, resolved
 from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool.placing import Placing
 from ..draw.cursor import Hover
-from ..scene.stubs import Context, present
+from ..scene.stubs import Context
 from ..store import measurement_store, settings, undo
 from ..store.points import Lookup, Point
 from ..store.settings import settings_of
@@ -82,25 +83,31 @@ class Gestures:
             self.drop()
             raise
         self.placing.picks = [
-            now._replace(is_bare=pick.is_bare) for pick, now in zip(self.placing.picks, found, strict=True)
+            now._replace(is_bare=pick.is_bare, plane=pick.plane)
+            for pick, now in zip(self.placing.picks, found, strict=True)
         ]
 
     def _aim(self, context: Context, pointer: Pointer, budget: TimeBudget) -> Pick:
         scene, handle, before = context.scene, self.dragged, self.hover
         if self.placing.kind != settings_of(scene).kind:
             self.placing = Placing(settings_of(scene).kind)
-        kind = handle.entry(scene).live.kind if handle else self.placing.kind
-        last = handle.last_place(scene) if handle else self.placing.last
-        faces_only = self.purpose != "MEASURE" or KINDS[kind].takes_faces_only
-        aim = hovering.aim(scene, pointer, budget, faces_only, last, self.placing.lock)
+        kind, placed = (
+            KINDS[self.placing.kind] if self.purpose == "MEASURE" else hovering.FacePicking(),
+            self.placing.picks,
+        )
+        if handle:
+            kind, placed = KINDS[handle.entry(scene).live.kind], handle.others(context)[: handle.point]
+        aim = hovering.aim(scene, pointer, budget, kind, placed, self.placing.lock)
+        aim = aim._replace(anchor=handle.last_place(scene), kinds=set(aim.kinds) - {"PERPENDICULAR"}) if handle else aim
         if math.dist(pointer.pixel, self._stepped_at) > _STEADY * regions.ui_scale():
             self._step = 0
         hover = Hover(pointer.view.camera, pointer.pixel)
-        candidates = aim._replace(pixel=self._stepped_at).candidates() if self._step else []
-        hover.hit = candidates[self._step % len(candidates)] if candidates else aim.best()
+        candidates = aim._replace(pixel=self._stepped_at).choices() if self._step else []
+        choice = candidates[self._step % len(candidates)] if candidates else aim.best()
+        hovering.hold(hover, choice, aim, placed)
         hover.notes += [f"Candidate {self._step % len(candidates) + 1} of {len(candidates)}"] if candidates else []
         hover.notes += [f"Locked to {self.placing.lock.label}"] if self.placing.lock else []
-        pick = aim.pick(hover.hit)
+        pick = aim.pick(choice)
         hover.target = resolved([*self.placing.picks, pick])[-1].location
         hovering.add_aids(scene, hover, before, aim, pointer.pane.space)
         self.hover = hover
@@ -119,7 +126,9 @@ class Gestures:
             return
         if handle:
             handle.preview_end(context, self.hover, pick)
-        elif not self.placing.picks or not np.array_equal(present(self.hover.target), self.placed[-1]):
+        elif self.placing.repeats(pick):
+            hovering.preview(context, self.hover, self.placing.kind, self.placing.picks)
+        elif self.hover.hit or not self.hover.warning:
             hovering.preview(context, self.hover, self.placing.kind, [*self.placing.picks, pick])
         if not self.is_busy and (under := dragging.handle_at(context.scene, pointer)):
             self.hover.notes.append(under.hint)
@@ -156,8 +165,10 @@ class Gestures:
     def _place(self, context: Context, pointer: Pointer) -> None:
         pick = self._aim(context, pointer, UNLIMITED)
         self._step = 0
+        if self.hover and self.hover.hit is None and self.hover.warning:
+            raise Undefined(self.hover.warning)
         if self.purpose != "MEASURE" or KINDS[self.placing.kind].takes_faces_only:
-            if pick.hit.normal is None:
+            if pick.hit.normal is None and pick.feature is None:
                 raise Undefined("Click a face")
             if self.purpose != "MEASURE":
                 work_planes.use_face(settings_of(context.scene), self.purpose, pick.hit)
@@ -171,7 +182,9 @@ class Gestures:
         self._store(context, self.placing.finish())
 
     def _store(self, context: Context, picks: list[Pick]) -> None:
-        record, _ = measurement_store.add(context.scene, self.placing.kind, [Point.of(pick) for pick in picks])
+        kind, kept = KINDS[self.placing.kind].stored_as(picks)
+        points, plane = [Point.of(pick) for pick in kept], projection.common_plane(picks)
+        record, _ = measurement_store.add(context.scene, kind, points, plane)
         self.placing.clear()
         settings_of(context.scene).show_measurements = True
         if not undo.push(context, "Add Measurement"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,28 +11,29 @@ from bpy.types import Scene, SpaceView3D
 
 from ..core import kinds
 from ..core.errors import Undefined
+from ..core.features import centers, growing
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Array, Pixel
 from ..core.geometry.view import View
 from ..core.kinds import KINDS
+from ..core.kinds.kind import Kind, locations
+from ..core.measuring import projection
 from ..core.measuring.pick import Pick, resolved
-from ..core.time_budget import TimeBudget
-from ..core.tool import grid
+from ..core.time_budget import TimeBudget, Unfinished
 from ..core.tool.locks import Lock
 from ..draw import loupe, outline, theme
 from ..draw.cursor import Hover
 from ..draw.dimensions import Figure
 from ..scene.ray_casting import SceneCaster
 from ..scene.stubs import Context
-from ..snap import aiming, engine
+from ..snap import aiming
 from ..snap.aiming import Aim
+from ..snap.meaning import Choice
 from ..store import settings
 from ..store.records import MEASUREMENT_COLOR
 from ..store.settings import settings_of
-from ..viewport import cutaway, panes, regions, work_planes
+from ..viewport import panes, regions
 from ..viewport.panes import Pane
-
-_PREVIEW_LIMIT = 100_000  # Elements. Growing a region or a rim on a larger mesh waits for the click.
 
 
 class Pointer(NamedTuple):
@@ -46,40 +48,65 @@ class Pointer(NamedTuple):
         return View(*panes.camera_of(self.pane.region))
 
 
+class FacePicking(Kind):
+    """The eyedroppers of the grid and the section aim as a kind would that takes one bare face."""
+
+    takes_faces_only = True
+
+
 def aim(
-    scene: Scene, pointer: Pointer, budget: TimeBudget, faces_only: bool, last: Array | None, lock: Lock | None
+    scene: Scene, pointer: Pointer, budget: TimeBudget, kind: Kind, placed: Sequence[Pick], lock: Lock | None
 ) -> Aim:
-    own, view, scale = settings_of(scene), pointer.view, regions.ui_scale()
-    radius = settings.preference("snap_radius") * scale
-    frame = work_planes.grid_frame(own) if own.snap_grid and not faces_only else None
-    spacing = frame and (frame, grid.levels(view, frame, settings.unit_style(scene), scale).spacing)
-    picker = engine.picker(view, cutaway.scope(scene, own.selected_only), radius, budget)
-    anchor = np.array(pointer.pane.region_view.view_location) if last is None else last
-    snaps = {"FACE"} if faces_only else settings.snap_kinds(own)
-    return Aim(picker, pointer.pixel, radius, snaps, anchor, lock, spacing, pointer.is_bare and not faces_only)
+    scale = regions.ui_scale()
+    found = aiming.at(
+        scene, pointer.view, pointer.pixel, settings.preference("snap_radius") * scale, kind, placed, budget, scale
+    )
+    anchor = found.anchor if placed else np.array(pointer.pane.region_view.view_location)
+    return found._replace(anchor=anchor, lock=lock, is_bare=pointer.is_bare and not kind.takes_faces_only)
 
 
-def preview(context: Context, hover: Hover, kind: str, picks: Sequence[Pick], is_whole: bool = False) -> None:
-    """Add the measurement that these points would give, or why they give none."""
-    placed = resolved(picks)
-    if len(picks) == 1 and KINDS[kind].reads_whole_mesh and placed[0].hit.body.mesh.size > _PREVIEW_LIMIT:
-        return
+def preview(
+    context: Context, hover: Hover, kind: str, picks: Sequence[Pick], is_whole: bool = False, plane: Array | None = None
+) -> None:
+    """Add the measurement that these points would give, or why they give none. A whole one is seen along `plane`."""
     if not (is_whole or KINDS[kind].is_complete(picks) or KINDS[kind].can_finish(picks)):
         return
+    scene = SceneCaster(context.evaluated_depsgraph_get(), hover.budget)
     try:
-        reading = kinds.measure(kind, placed, SceneCaster(context.evaluated_depsgraph_get()))
+        kind, kept = KINDS[kind].stored_as(picks)
+        placed = resolved(kept)
+        reading = kinds.measure(kind, placed, scene, plane if is_whole else projection.common_plane(picks))
     except Undefined as error:
-        hover.warning = str(error) if placed[-1].hit.is_anchored or len(picks) > 1 else ""
+        is_worth_saying = len(picks) > 1 or (picks[-1].hit.is_anchored and KINDS[kind].is_complete(picks))
+        hover.warning = hover.warning or (str(error) if is_worth_saying else "")
     else:
-        points = np.array([pick.location for pick in placed])
-        hover.figure = Figure("", kind, reading, points, theme.opaque(MEASUREMENT_COLOR), is_active=True)
+        hover.figure = Figure("", kind, reading, locations(placed), theme.opaque(MEASUREMENT_COLOR), is_active=True)
+
+
+def hold(hover: Hover, choice: Choice, at: Aim, placed: Sequence[Pick]) -> None:
+    """Show what a click would take."""
+    hover.hit, hover.feature, hover.warning = choice
+    hover.budget, hover.placed_features = at.picker.projected.budget, [pick.feature for pick in placed if pick.feature]
+    if choice.hit and "CIRCLE_CENTER" in at.kinds:
+        with suppress(Unfinished):  # It is a hint, and goes on growing with the next move.
+            hover.center = at.center_of(choice)
+    if choice.hit and choice.hit.kind == "EDGE" and not choice.feature and not growing.is_on_scan(choice.hit):
+        with suppress(Unfinished):
+            hover.run = growing.at(choice.hit, ("CIRCLE", "LINE"), hover.budget)
+    elif (
+        choice.hit
+        and choice.hit.kind == "FACE"
+        and not choice.feature
+        and not at.shapes
+        and not centers.is_slow(choice.hit.body.mesh)
+    ):
+        with suppress(Unfinished):  # So that a triangle's light does not show up a diagonal.
+            hover.run = growing.at(choice.hit, budget=hover.budget)
 
 
 def add_aids(scene: Scene, hover: Hover, before: Hover | None, at: Aim, space: SpaceView3D) -> None:
     hit: Hit | None = hover.hit
     projected, scale = at.picker.projected, regions.ui_scale()
-    if hit and "CIRCLE_CENTER" in at.kinds:
-        hover.center = aiming.rim_center(hit)
     if hit and hit.is_anchored and settings_of(scene).show_outline:
         hover.outline = outline.of(projected, hit.body.owner, scale, before and before.outline)
     if settings_of(scene).show_loupe:

@@ -106,7 +106,7 @@ class Session:
 
     def set_preparing(self, context: Context, wanted: bool) -> None:
         if wanted and not self._timer:
-            self._timer = context.window_manager.event_timer_add(0.02, window=context.window)
+            self._timer = context.window_manager.event_timer_add(0.001, window=context.window)
         elif self._timer and not wanted:
             context.window_manager.event_timer_remove(self._timer)
             self._timer = None

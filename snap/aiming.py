@@ -1,20 +1,37 @@
-"""From the pointer to the point that a click would place."""
+"""From the pointer to the point or feature that a click would take. `api.pick` and the tool share it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
+from bpy.types import Scene
 
-from ..core.features import rims
+from ..core.features import centers, growing
+from ..core.features.creases import ALL, SEEN, SHARP
 from ..core.geometry import hit as hits
 from ..core.geometry.hit import Hit
-from ..core.geometry.vectors import Array, Pixel
-from ..core.measuring.pick import Pick
+from ..core.geometry.mesh import LINES
+from ..core.geometry.vectors import Array, Pixel, barycentric, length
+from ..core.geometry.view import View
+from ..core.kinds.kind import Kind
+from ..core.measuring import projection
+from ..core.measuring.pick import Pick, foot_on, resolved
+from ..core.measuring.rounds import ROUND
+from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool import grid
 from ..core.tool.locks import Lock
+from ..store import settings
+from ..store.settings import settings_of
+from ..viewport import cutaway, work_planes
+from . import engine, unseen
+from .meaning import Choice, Reader
 from .picker import Picker
+from .unseen import Filter
+
+_LEAD = 0.7  # Of the radius: so near, a ball's center or a perpendicular's foot takes the place of the element.
 
 
 class Aim(NamedTuple):
@@ -26,23 +43,96 @@ class Aim(NamedTuple):
     lock: Lock | None = None
     grid: tuple[grid.Frame, float] | None = None  # With its spacing.
     is_bare: bool = False
+    wanted: Filter = unseen.EVERYTHING
+    shapes: tuple[str, ...] = ()
+    faces_only: bool = False
+    takes_facets: bool = True
+    plane: Array | None = None
 
-    def best(self) -> Hit | None:
+    def best(self) -> Choice:
         if self.is_bare:
-            return self.picker.snap(self.pixel, self.radius, {"FACE"}.intersection(self.kinds))
-        hit = self.picker.snap(self.pixel, self.radius, self.kinds)
+            return Choice(self.picker.snap(self.pixel, self.radius, {"FACE"}.intersection(self.kinds)))
+        if not self.shapes:
+            return Choice(self._point())
+        sharp = self.wanted._replace(level=self.wanted.level and SHARP)
+        reader = Reader(self.picker, self.pixel, self.radius, self.kinds, self.shapes, sharp)
+        found = reader.face() if self.faces_only else reader.read()
+        if found.feature or found.hit is None:
+            return found if found.hit else Choice(self._on_grid())
+        takes_points = not self.faces_only and set(self.shapes) <= set(ROUND)
+        if takes_points:  # The first of three.
+            return Choice(found.hit if found.hit.kind != "FACE" else self._point_beside(found.hit), None, found.refusal)
+        if found.refusal:  # A scan's facet or point would give a plausible wrong number.
+            return Choice(None, None, found.refusal)
+        if found.hit.kind == "FACE" and not self.takes_facets and not growing.is_lone_face(found.hit):
+            return Choice(None, None, "This surface is curved, but is no cylinder or sphere. Tab takes one face")
+        return found
+
+    def _point_beside(self, face: Hit) -> Hit:
+        """A corner within reach is a better first point than the face, unless it would stand for a circle."""
+        hit = self.picker.snap(self.pixel, self.radius, {"VERTEX"}.intersection(self.kinds), self.wanted)
+        return (
+            hit
+            if hit and not growing.is_on_scan(hit) and not growing.circle_at(hit, self.picker.projected.budget)
+            else face
+        )
+
+    def _point(self) -> Hit | None:
+        hit = self.picker.snap(self.pixel, self.radius, self.kinds, self.wanted)
+        if hit and hit.kind in ("VERTEX", "EDGE", "FACE") and "CIRCLE_CENTER" in self.kinds:
+            center = centers.of_ball_seen(
+                hit, self.picker.projected.view.sight(hit.location), self.picker.projected.budget
+            )
+            if center and self._pixels_to(center.location) <= self.radius * _LEAD:
+                return center
+        if hit and "PERPENDICULAR" in self.kinds and (foot := self._perpendicular(hit)):
+            return foot
         return (self._on_grid() or hit) if hit is None or hit.kind == "FACE" else hit
 
+    def _pixels_to(self, point: Array) -> float:
+        return math.dist(self.picker.projected.view.project(point)[:2], self.pixel)
+
+    def _perpendicular(self, hit: Hit) -> Hit | None:
+        """The foot of the perpendicular from the previous point, if it is on this edge or face and near the pointer."""
+        if hit.kind not in ("EDGE", "FACE", "SECTION") or (hit.normal is None and hit.direction is None):
+            return None
+        foot = foot_on(hit, self.anchor)
+        if self._pixels_to(foot) > self.radius * _LEAD or length(foot - self.anchor) <= hit.body.noise:
+            return None
+        if hit.arity == LINES:
+            ends = hit.body.world(hit.vertices)
+            is_on = (ends[0] - foot) @ (ends[1] - foot) <= 0
+        elif hit.normal is None:
+            is_on = barycentric(hit.body.world(hit.vertices), foot).min() >= 0
+        else:
+            there = self.picker.surface(tuple(self.picker.projected.view.project(foot)[:2]))
+            is_on = there and length(there[0].location - foot) <= 4 * hit.body.noise
+        return replace(hit, kind="PERPENDICULAR", location=foot) if is_on else None
+
     def candidates(self) -> list[Hit]:
-        """What Tab steps through, the best first."""
+        """The elements within reach, the best first."""
+        best = self.best().hit
+        return _distinct([best, *self._others()])
+
+    def _others(self) -> list[Hit]:
+        return [] if self.is_bare else self.picker.alternatives(self.pixel, self.radius, self.kinds)
+
+    def choices(self) -> list[Choice]:
+        """What Tab steps through: the best, its bare element, its center, then every element within reach."""
         best = self.best()
-        others = [] if self.is_bare else self.picker.alternatives(self.pixel, self.radius, self.kinds)
-        if best and "CIRCLE_CENTER" in self.kinds and (center := rim_center(best)):
-            others.insert(0, center)
-        distinct: dict[tuple[str, bytes], Hit] = {}
-        for hit in filter(None, [best, *others]):
-            distinct.setdefault((hit.kind, hit.location.tobytes()), hit)
-        return list(distinct.values())
+        center = self.center_of(best, may_grow=True) if "CIRCLE_CENTER" in self.kinds and not self.faces_only else None
+        elements = map(Choice, _distinct([best.hit, center, *self._others()]))
+        return [*([best] if best.feature or (best.refusal and best.hit is None) else []), *elements]
+
+    def center_of(self, choice: Choice, may_grow: bool = False) -> Hit | None:
+        """Of the rim or the ball that a choice lies on. A mere hover grows no surface to find out."""
+        hit, feature, budget = choice.hit, choice.feature, self.picker.projected.budget
+        if feature is None and hit and hit.kind in ("VERTEX", "EDGE", "MIDPOINT", "FACE"):
+            if hit.kind == "FACE" or growing.is_on_scan(hit):
+                feature = growing.at(hit, ("SPHERE",), budget) if may_grow else growing.known_sphere(hit)
+            elif centers.may_have_rims(hit.body.mesh):
+                feature = growing.circle_at(hit, budget, rims_only=True, smooth_too=False)
+        return feature and centers.of_feature(feature)
 
     def _on_grid(self) -> Hit | None:
         view = self.picker.projected.view
@@ -55,19 +145,49 @@ class Aim(NamedTuple):
             return None
         return hits.free(crossing, "GRID")
 
-    def pick(self, hit: Hit | None) -> Pick:
+    def pick(self, choice: Choice) -> Pick:
         view, lock = self.picker.projected.view, self.lock
-        if hit is not None:
-            return Pick(hit, lock and (lock.direction, lock.is_plane), self.is_bare)
+        if choice.hit is not None:
+            return Pick(choice.hit, lock and (lock.direction, lock.is_plane), self.is_bare, choice.feature, self.plane)
         if lock:
-            return Pick(hits.free(lock.under_pointer(view, self.pixel, self.anchor)))
+            return Pick(hits.free(lock.under_pointer(view, self.pixel, self.anchor)), plane=self.plane)
         depth = float(view.project(self.anchor)[2])
-        return Pick(hits.free(view.unproject(self.pixel, max(depth, 2 * view.near) if view.is_perspective else depth)))
+        place = view.unproject(self.pixel, max(depth, 2 * view.near) if view.is_perspective else depth)
+        return Pick(hits.free(place), plane=self.plane)
 
 
-def rim_center(hit: Hit) -> Hit | None:
-    """The center of the round rim that a hit lies on."""
-    if hit.kind not in ("VERTEX", "EDGE", "MIDPOINT") or not rims.is_worth_searching(hit.body.mesh):
-        return None
-    circle = rims.circle_at(hit, sharp_only=True)
-    return circle and rims.center_hit(hit.body, int(np.min(circle.edges)))
+def _distinct(found: Iterable[Hit | None]) -> list[Hit]:
+    kept: dict[tuple[str, bytes], Hit] = {}
+    for hit in filter(None, found):
+        kept.setdefault((hit.kind, hit.location.tobytes()), hit)
+    return list(kept.values())
+
+
+def at(
+    scene: Scene,
+    view: View,
+    pixel: Pixel,
+    radius: float,
+    kind: Kind,
+    placed: Sequence[Pick] = (),
+    budget: TimeBudget = UNLIMITED,
+    ui_scale: float = 1.0,
+) -> Aim:
+    """With the scene's switches, for the next point of a kind of measurement."""
+    own = settings_of(scene)
+    scope = cutaway.scope(scene, own.selected_only)
+    frame = work_planes.grid_frame(own) if own.snap_grid and not kind.takes_faces_only else None
+    snaps = {"FACE"} if kind.takes_faces_only else settings.snap_kinds(own) - (set() if placed else {"PERPENDICULAR"})
+    return Aim(
+        engine.picker(view, scope, radius, budget),
+        pixel,
+        radius,
+        snaps,
+        resolved(placed)[-1].location if placed else view.eye,
+        grid=frame and (frame, grid.levels(view, frame, settings.unit_style(scene), ui_scale).spacing),
+        wanted=Filter(ALL if own.snap_flat else SEEN, own.show_wire, own.show_dots, own.overlay_objects == "SELECTED"),
+        shapes=kind.shapes_after(placed),
+        faces_only=kind.takes_faces_only,
+        takes_facets=kind.takes_facets,
+        plane=projection.plane_of(view, scope.section) if own.project_in_plans else None,
+    )

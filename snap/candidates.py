@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import cast
 
 import numpy as np
 
@@ -13,8 +15,11 @@ from .culling import CulledBodies
 
 # Which of these points, with this much rounding noise and these rows spared, cannot be seen.
 Hides = Callable[[Array, Array, Array | None], Array]
+# Which elements of one row, with a point of each, may take a click.
+Passes = Callable[[int, Array, Array], Array]
 _GONE = complex(1e30, 0)
 _RAYS_BEFORE_SIEVE = 36
+_FEW = 6
 
 
 class Candidates:
@@ -83,12 +88,28 @@ class Drawn(Candidates):
         pixels, self._slots, self._places = texels
         super().__init__(pixels, (culled.rows[self._slots] << 32) + self._places)
         self._culled, self._arity, self._hides, self._make_hit = culled, arity, hides, make_hit
+        self.passes: Passes | None = None
 
     def _corners(self, numbers: Array) -> Array:
         return self._culled.corners(self._arity, self._slots[numbers], self._places[numbers])
 
     def _hide(self, numbers: Array, points: Array) -> Array:
         return self._hides(points, self._culled.noise[self._slots[numbers]], None)
+
+    def _rule_out(self, numbers: Array, points: Array) -> Array:
+        """Those that are hidden, or lie unseen in a flat."""
+        if self.passes is None:
+            return self._hide(numbers, points)
+        out, culled, slots = np.zeros(len(numbers), bool), self._culled, self._slots[numbers]
+        if len(numbers) <= _FEW:  # Then a ray costs less than a look at the mesh round them.
+            out = self._hide(numbers, points)
+        for slot in set(slots[~out].tolist()):
+            own = ((slots == slot) & ~out).nonzero()[0]
+            elements = culled.meshes[culled.mesh_numbers[slot]].chunks(self._arity).order[self._places[numbers[own]]]
+            out[own] = ~self.passes(culled.rows.item(slot), elements, points[own])
+        if len(numbers) > _FEW and not out.all():
+            out[~out] = self._hide(numbers[~out], points[~out])
+        return out
 
     def _exact(self, number: int, along: float) -> Hit:
         slot = self._slots.item(number)
@@ -103,7 +124,7 @@ class Points(Drawn):
 
     def _hidden(self, numbers: Array) -> Array:
         corners = self._corners(numbers)
-        return self._hide(numbers, corners.sum(1) / 2 if self._arity == LINES else corners[:, 0])
+        return self._rule_out(numbers, corners.sum(1) / 2 if self._arity == LINES else corners[:, 0])
 
     def hit(self, number: int, cursor: complex) -> Hit:
         if self._last is None or self._last[0] != number:
@@ -134,7 +155,7 @@ class Lines(Drawn):
         return along, ends[:, 0] + along[:, None] * (ends[:, 1] - ends[:, 0])
 
     def _hidden(self, numbers: Array) -> Array:
-        return self._hide(numbers, self._nearest_on(self._corners(numbers), self.pixels[numbers])[1])
+        return self._rule_out(numbers, self._nearest_on(self._corners(numbers), self.pixels[numbers])[1])
 
     def hit(self, number: int, cursor: complex) -> Hit:
         """The edge's point nearest the cursor, or the texel's own if that one cannot be seen."""
@@ -146,17 +167,37 @@ class Lines(Drawn):
 
 
 class Marks(Candidates):
-    """Points that no pass draws: origins and the centers of circles."""
+    """Points that no pass draws: origins and the centers of circles. One that gives no hit is passed over."""
 
-    def __init__(self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit], hides: Hides) -> None:
+    def __init__(self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit | None], hides: Hides) -> None:
         super().__init__(pixels, keys)
-        self._make_hit, self._hides = make_hit, hides
+        self._make_hit, self._hides = cache(make_hit), hides
+        self.rivals: dict[int, complex] = {}  # By key: the pixel of a center that lies before it on its axis.
+
+    def nearest(self, cursor: complex, radius: float, skip: Sequence[int] = ()) -> tuple[float, int] | None:
+        """Looking down a hole, both its ends are under the cursor, and the far one must be aimed at.
+
+        Taking one near and one far end would give a hole spacing that looks right and is not.
+        """
+        found = super().nearest(cursor, radius, skip)
+        rival = found and self.rivals.get(self.keys.item(found[1]))
+        if (
+            found
+            and rival
+            and abs(rival - self.pixels[found[1]]) > 0.01
+            and abs(rival - cursor) < min(2 * found[0], radius)
+        ):
+            return self.nearest(cursor, radius, [*skip, self.keys.item(found[1])])
+        return found
+
+    def _is_hidden(self, key: int) -> bool:
+        hit = self._make_hit(key)
+        # An origin is mostly inside its own object, and Blender draws it there all the same.
+        spare = np.array([key]) if hit and hit.kind == "ORIGIN" else None
+        return hit is None or bool(self._hides(hit.location[None], np.array([hit.body.noise]), spare)[0])
 
     def _hidden(self, numbers: Array) -> Array:
-        hits = [self._make_hit(key) for key in self.keys[numbers].tolist()]
-        # An origin is mostly inside its own object, and Blender draws it there all the same.
-        spare = self.keys[numbers] if hits[0].kind == "ORIGIN" else None
-        return self._hides(np.array([hit.location for hit in hits]), np.array([hit.body.noise for hit in hits]), spare)
+        return np.array([self._is_hidden(key) for key in self.keys[numbers].tolist()])
 
     def hit(self, number: int, cursor: complex) -> Hit:
-        return self._make_hit(self.keys.item(number))
+        return cast(Hit, self._make_hit(self.keys.item(number)))

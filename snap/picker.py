@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from itertools import product
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from itertools import islice, product
 from typing import NamedTuple
+
+import numpy as np
 
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Pixel
+from . import intersections
 from .candidates import Candidates
 from .projected_scene import ProjectedScene
-from .tile import SECTION_LINE, SHIFT, Tile, tiles_at
+from .tile import SECTION_LINE, SHIFT, SLOW_CENTER, Tile, tiles_at
+from .unseen import EVERYTHING, Filter
 
-_POINT_KINDS = ("VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
+_POINT_KINDS = ("SECTION", "VERTEX", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
+_ORDER = (*_POINT_KINDS, SLOW_CENTER, SECTION_LINE, "EDGE")
 _MOST_TILES = 600
 _WIDE = 4  # Small tiles along a wide one.
 _MOST_ALTERNATIVES = 6  # Of points, and of lines.
+_CROSSED_EDGES = 2
 # As fractions of the radius:
 _SURE_POINT = 1 / 3  # A point this near wins outright.
 _POINT_LEAD = 0.6  # A point wins while it is no more than this much farther than the nearest line.
 _SURE_LINE = 0.1
+_STACKED = 0.5  # Pixels. Candidates this close are one behind the other.
 _NOTHING: Mapping[str, Sequence[int]] = {}
 
 
@@ -43,6 +51,7 @@ class Picker:
         self.projected = projected
         self._size = self.tile_size(radius)
         self._tiles: dict[tuple[int, int, int], list[Tile]] = {}
+        self._crossings: dict[Hashable, list[Hit]] = {}
 
     @staticmethod
     def tile_size(radius: float) -> int:
@@ -68,7 +77,12 @@ class Picker:
         return [(max(k * size - at, at - (k + 1) * size, 0), k) for k in range(int(first), int(last) + 1)]
 
     def _nearest(
-        self, kinds: Sequence[str], cursor: complex, radius: float, skip: Mapping[str, Sequence[int]] = _NOTHING
+        self,
+        kinds: Sequence[str],
+        cursor: complex,
+        radius: float,
+        wanted: Filter,
+        skip: Mapping[str, Sequence[int]] = _NOTHING,
     ) -> Found | None:
         """Tiles are taken nearest first, so a close candidate saves drawing the others."""
         if not kinds:
@@ -84,56 +98,104 @@ class Picker:
                 continue
             searched.append(layers)
             for tile, kind in product(layers, kinds):
-                candidates = tile.candidates(kind)
-                # Of two kinds at one place, the earlier wins.
-                reach = radius - 0.01 if best and kinds.index(kind) > kinds.index(best.kind) else radius + 0.001
-                if found := candidates.nearest(cursor, reach, skip.get(kind, ())):
-                    best, radius = Found(found[0], kind, candidates, found[1]), found[0]
+                candidates = tile.candidates(kind, wanted)
+                if found := candidates.nearest(cursor, radius + (_STACKED if best else 0.001), skip.get(kind, ())):
+                    best = self._better(best, Found(found[0], kind, candidates, found[1]), cursor)
+                    radius = best.distance
         return best
 
-    def _is_midway(self, found: Found, kinds: Sequence[str], cursor: complex) -> bool:
+    def _better(self, first: Found | None, second: Found, cursor: complex) -> Found:
+        """The nearer to the cursor. Of two kinds on one pixel: the section's, else the foremost, else the earlier."""
+        if first is None:
+            return second
+        pair = first, second
+        if first.kind == second.kind or abs(first.distance - second.distance) > _STACKED:
+            return min(pair, key=lambda each: each.distance)
+        view = self.projected.view
+        places = view.project(np.array([each.candidates.hit(each.number, cursor).location for each in pair]))
+        if math.dist(places[0, :2], places[1, :2]) > _STACKED:
+            return min(pair, key=lambda each: each.distance)
+        if {first.kind, second.kind} & {"SECTION", SECTION_LINE} or np.ptp(places[:, 2]) <= view.pixel_width(
+            places[0, 2]
+        ):
+            return min(pair, key=lambda each: _ORDER.index(each.kind))
+        return pair[int(places[:, 2].argmin())]
+
+    def _is_midway(self, found: Found, kinds: Sequence[str], cursor: complex, wanted: Filter) -> bool:
         """Whether the cursor is in the middle third between a candidate and another one across from it."""
         across = cursor + 1.5 * (cursor - found.candidates.pixels.item(found.number))
-        return self._nearest(kinds, across, found.distance / 2 + 0.3) is not None
+        return self._nearest(kinds, across, found.distance / 2 + 0.3, wanted) is not None
 
     def surface(self, pixel: Pixel) -> tuple[Hit, bool] | None:
         view = self.projected.view
         if not (0 <= pixel[0] <= view.width and 0 <= pixel[1] <= view.height):
             return None
-        column, row = (pixel[0] - SHIFT.real) // self._size, (pixel[1] - SHIFT.imag) // self._size
-        return next(filter(None, (tile.surface(pixel) for tile in self._tiles_at(int(column), int(row)))), None)
+        return next(filter(None, (tile.surface(pixel) for tile in self._tiles_under(pixel))), None)
 
     def _face(self, pixel: Pixel, kinds: Collection[str]) -> Hit | None:
         found = self.surface(pixel) if "FACE" in kinds else None
         return found[0] if found and found[1] else None
 
-    def snap(self, pixel: Pixel, radius: float, kinds: Collection[str]) -> Hit | None:
+    def snap(self, pixel: Pixel, radius: float, kinds: Collection[str], wanted: Filter = EVERYTHING) -> Hit | None:
         """Points beat lines and lines beat faces, but each leaves the middle third to the next."""
         cursor, (point_kinds, line_kinds) = complex(*pixel), _searched(kinds)
-        point = self._nearest(point_kinds, cursor, radius)
+        point = self._nearest(point_kinds, cursor, radius, wanted)
         if point and point.distance <= radius * _SURE_POINT:
             return point.candidates.hit(point.number, cursor)
-        line = self._nearest(line_kinds, cursor, radius)
+        if "CIRCLE_CENTER" in kinds and (center := self._nearest([SLOW_CENTER], cursor, radius, wanted)):
+            point = self._better(point, center, cursor)
+            if point.distance <= radius * _SURE_POINT:
+                return point.candidates.hit(point.number, cursor)
+        line = self._nearest(line_kinds, cursor, radius, wanted)
+        if "INTERSECTION" in kinds and (line or "EDGE" not in kinds):
+            reach = min(line.distance + radius * _POINT_LEAD, radius) if line else radius
+            if crossing := self._crossing(cursor, min(reach, point.distance - _STACKED) if point else reach, wanted):
+                return crossing
         if point and line and point.distance > line.distance + 0.75:
             out_of_reach = point.distance > line.distance + radius * _POINT_LEAD
-            point = None if out_of_reach or self._is_midway(point, point_kinds, cursor) else point
+            point = None if out_of_reach or self._is_midway(point, point_kinds, cursor, wanted) else point
         winner, rivals = (point, point_kinds) if point else (line, line_kinds)
         if winner is None:
             return self._face(pixel, kinds)
         may_yield = "FACE" in kinds and winner.distance > radius * _SURE_LINE
-        face = self._face(pixel, kinds) if may_yield and self._is_midway(winner, rivals, cursor) else None
+        face = self._face(pixel, kinds) if may_yield and self._is_midway(winner, rivals, cursor, wanted) else None
         return face or winner.candidates.hit(winner.number, cursor)
+
+    def each(self, kinds: Sequence[str], pixel: Pixel, radius: float, wanted: Filter = EVERYTHING) -> Iterator[Hit]:
+        """The few nearest of some kinds, the nearest first."""
+        cursor, skip = complex(*pixel), defaultdict[str, list[int]](list)
+        for _ in range(_MOST_ALTERNATIVES):
+            nearest = self._nearest(kinds, cursor, radius, wanted, skip)
+            if nearest is None:
+                return
+            skip[nearest.kind].append(nearest.candidates.keys.item(nearest.number))
+            yield nearest.candidates.hit(nearest.number, cursor)
 
     def alternatives(self, pixel: Pixel, radius: float, kinds: Collection[str]) -> list[Hit]:
         """Everything within reach: the nearest points, the nearest lines, then the face."""
-        cursor, found = complex(*pixel), []
-        for family in _searched(kinds):
-            skip: dict[str, list[int]] = {}
-            for _ in range(_MOST_ALTERNATIVES):
-                nearest = self._nearest(family, cursor, radius, skip)
-                if nearest is None:
-                    break
-                skip.setdefault(nearest.kind, []).append(nearest.candidates.keys.item(nearest.number))
-                found.append(nearest.candidates.hit(nearest.number, cursor))
+        found = [hit for family in _searched(kinds) for hit in self.each(family, pixel, radius)]
         face = self._face(pixel, kinds)
         return [*found, face] if face else found
+
+    def has_clouds(self, pixel: Pixel) -> bool:
+        return any(tile.has_loose_points for tile in self._tiles_under(pixel))
+
+    def _tiles_under(self, pixel: Pixel) -> list[Tile]:
+        return self._tiles_at(int((pixel[0] - SHIFT.real) // self._size), int((pixel[1] - SHIFT.imag) // self._size))
+
+    def sees(self, hit: Hit) -> bool:
+        x, y, _ = self.projected.view.project(hit.location).tolist()
+        tiles = self._tiles_under((x, y))
+        return not tiles[-1].hides(hit.location[None], np.array([hit.body.noise]), None)[0]
+
+    def _crossing(self, cursor: complex, radius: float, wanted: Filter) -> Hit | None:
+        """The nearest visible place where one of the nearest edges crosses another, or pierces a face."""
+        view, found = self.projected.view, []
+        for edge in islice(self.each(["EDGE"], (cursor.real, cursor.imag), radius, wanted), _CROSSED_EDGES):
+            key = (edge.body, edge.index, wanted)
+            if key not in self._crossings:
+                self._crossings[key] = intersections.along(self.projected, edge, wanted)
+            for hit in self._crossings[key]:
+                found.append((abs(complex(*view.project(hit.location)[:2]) - cursor), hit))
+        near = sorted((each for each in found if each[0] <= radius), key=lambda each: each[0])
+        return next((hit for _, hit in near if self.sees(hit)), None)

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.features import centers
+from ..core.features.centers import Centers
 from ..core.geometry import boxes
 from ..core.geometry.hit import Body
 from ..core.geometry.mesh import Mesh
@@ -32,6 +34,7 @@ class ProjectedScene:
         self.budget = UNLIMITED
         self.occlusion_planes: dict[int, Array] = {}
         self._chunk_extents: dict[Hashable, Array] = {}
+        self._centers: dict[int, Centers] = {}
         self._bodies: dict[int, Body] = {}
 
     def body(self, row: int) -> Body:
@@ -61,6 +64,12 @@ class ProjectedScene:
                 self.budget.check(name, fraction if mesh.is_small else 0.2)
             gpu_meshes.prepare(mesh, name, self.budget)
         return mesh
+
+    def centers(self, row: int) -> Centers:
+        """Of a body's rims, in the world."""
+        if row not in self._centers:
+            self._centers[row] = centers.of_body(self.body(row), self.budget)
+        return self._centers[row]
 
     def rows_in(self, rect: Rect) -> Array:
         return boxes.overlapping(self._extents, *rect.limits)

@@ -7,14 +7,15 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from ..core.features import rims
+from ..core.features import centers
+from ..core.features.creases import ALL, SEEN
 from ..core.geometry import boxes
 from ..core.geometry import hit as hits
 from ..core.geometry.hit import Hit
-from ..core.geometry.mesh import EMPTY, POINTS, TRIANGLES
-from ..core.geometry.vectors import Array, Pixel, barycentric
+from ..core.geometry.mesh import EMPTY, LINES, POINTS, TRIANGLES
+from ..core.geometry.vectors import Array, Pixel, barycentric, pair_keys
 from ..scene.roles import IN_FRONT, SNAPS, SOLID
-from . import candidates, device, passes
+from . import candidates, device, passes, unseen
 from .candidates import Candidates
 from .culling import CulledBodies, Pieces, Rect
 from .draw_list import Renderer
@@ -22,6 +23,7 @@ from .occluders import Occluders
 from .passes import Pass
 from .prepass import Prepass
 from .projected_scene import ProjectedScene
+from .unseen import Filter
 
 # Tiles are off the pixel grid by this much. Ortho views put corners behind one another on whole
 # pixels, and these must share a texel, so that the nearer one wins.
@@ -31,6 +33,10 @@ _SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
 _SAME_HOLE = 16  # Pixels between the centers of its ends.
 _SPARSE_BODIES, _SPARSE_ELEMENTS = 24, 4000
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
+SLOW_CENTER = "SLOW_CENTER"  # Likewise the circle centers of large meshes, which take long to find.
+_FILTERED = {"VERTEX": POINTS, "EDGE": LINES, "MIDPOINT": LINES}
+_KEY_PRIME = 2**31 - 1
+_DENSE = 0.3  # Where this share of the pixels holds a vertex, any of them is as good as the point under the pointer.
 
 
 def _element_count(culled: CulledBodies) -> int:
@@ -61,7 +67,7 @@ class Tile:
         self._projected, self._view, self._culled, self._rect = projected, projected.view, culled, culled.rect
         self._is_front, self._cover = is_front, cover
         self._corner, self._size = complex(self._rect.left + 1, self._rect.bottom + 1), self._rect.width - 2
-        self._candidates: dict[str, Candidates] = {}
+        self._candidates: dict[tuple[str, Filter], Candidates] = {}
         self._renderer = cache(partial(Renderer, culled))
 
     @cached_property
@@ -71,6 +77,10 @@ class Tile:
         return self._culled.pieces(TRIANGLES, self._culled.roles & needed == needed)
 
     @cached_property
+    def has_loose_points(self) -> bool:
+        return any(mesh.size and not len(mesh.edges) for mesh in self._culled.meshes)
+
+    @cached_property
     def _occluders(self) -> Occluders:
         return Occluders(self._culled, self._triangles, self._projected.occlusion_planes)
 
@@ -78,7 +88,7 @@ class Tile:
     def _prepass(self) -> Prepass:
         return Prepass(self._culled, self._triangles, self._renderer)
 
-    def _hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
+    def hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
         hidden = ~self._view.keeps(points, noise)
         if self._cover:
             hidden |= self._cover._occluders.cover(points)
@@ -109,7 +119,7 @@ class Tile:
         filled = ((texels[:, 3] != 0) & self._on_screen(pixels)).nonzero()[0]
         slots, places = draw_list.identify(texels.view(np.int32)[filled, 3] - device.BIAS)
         found, depths = (
-            family(culled, layer.arity, (pixels[filled], slots, places), self._hides, make),
+            family(culled, layer.arity, (pixels[filled], slots, places), self.hides, make),
             texels[filled, 2],
         )
         found.sieve = lambda: depths > prepass.deepest.ravel()[filled] + slack
@@ -117,7 +127,7 @@ class Tile:
             found.sift()
         return found
 
-    def _marks(self, places: Array, keys: Array, make: Callable[[int], Hit]) -> Candidates:
+    def _marks(self, places: Array, keys: Array, make: Callable[[int], Hit | None]) -> candidates.Marks:
         """Of several (x, y, depth) in one texel the nearest stays, as in a pass."""
         pixels = places[:, 0] + 1j * places[:, 1]
         x, y = np.floor(places[:, :2] - (self._corner.real, self._corner.imag)).T
@@ -125,7 +135,7 @@ class Tile:
         inside = inside.nonzero()[0]
         inside = inside[np.argsort(places[inside, 2], kind="stable")]
         inside = inside[np.unique(x[inside] + self._size * y[inside], return_index=True)[1]]
-        return candidates.Marks(pixels[inside], keys[inside], make, self._hides)
+        return candidates.Marks(pixels[inside], keys[inside], make, self.hides)
 
     def _origins(self) -> Candidates:
         projected = self._projected
@@ -138,22 +148,30 @@ class Tile:
             projected.origins[rows], rows, lambda row: hits.on_origin(projected.inventory.bare_body(row))
         )
 
-    def _circle_centers(self) -> Candidates:
+    def _circle_centers(self, of_slow_meshes: bool) -> Candidates:
         culled, projected = self._culled, self._projected
-        searched = np.array([rims.is_worth_searching(mesh) for mesh in culled.meshes], bool)
+        searched = [centers.may_have_rims(mesh) and centers.is_slow(mesh) == of_slow_meshes for mesh in culled.meshes]
+        if not any(searched):
+            return candidates.NONE
         can_be_aimed_at = (culled.extents[2:4] - culled.extents[:2]).max(0) >= _SMALLEST_ROUND_BODY
-        slots = (searched[culled.mesh_numbers] & can_be_aimed_at & (culled.roles & SNAPS != 0)).nonzero()[0]
-        slots = slots[np.argsort(culled.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]
-        centers, axes, keys = rims.centers_of(culled.meshes, culled.mesh_numbers[slots], culled.matrices[slots])
-        keys = (culled.rows[slots][keys >> 32] << 32) + (keys & 0xFFFFFFFF)
-        places = self._view.project(centers)
+        slots = (np.array(searched)[culled.mesh_numbers] & can_be_aimed_at & (culled.roles & SNAPS != 0)).nonzero()[0]
+        if not len(slots):
+            return candidates.NONE
+        rows = culled.rows[slots[np.argsort(culled.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]].tolist()
+        each_body = [projected.centers(row) for row in rows]
+        points, axes, on_rims = map(np.concatenate, zip(*each_body, strict=True))
+        owners, places = np.repeat(rows, [len(each.points) for each in each_body]), self._view.project(points)
         near = np.flatnonzero(np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2).max(1) < 2 * self._size)
-        near = near[rims.foremost(centers[near], axes[near], places[near], _SAME_HOLE)]
-
-        def make(key: int) -> Hit:
-            return rims.center_hit(projected.body(key >> 32), key & 0xFFFFFFFF)
-
-        return self._marks(places[near], keys[near], make)
+        fronts = near[centers.in_front(points[near], axes[near], places[near], _SAME_HOLE)]
+        keys = (owners[near] << 32) + (pair_keys(*on_rims[near].T) % _KEY_PRIME)
+        ends = dict(zip(keys.tolist(), on_rims[near], strict=True))
+        found = self._marks(
+            places[near], keys, lambda key: centers.on_rim(projected.body(key >> 32), ends[key], projected.budget)
+        )
+        found.rivals = {
+            key: complex(*place) for key, place in zip(keys.tolist(), places[fronts, :2].tolist(), strict=True)
+        }
+        return found
 
     def _face_centers(self) -> Candidates:
         solid, body = self._culled.where(self._culled.roles & SOLID != 0), self._projected.body
@@ -175,8 +193,8 @@ class Tile:
             return self._drawn(family, layer, culled, lambda row, i, t: hits.on_edge(body(row), i, t, kind))
         if kind == "FACE_CENTER":
             return self._face_centers()
-        if kind == "CIRCLE_CENTER":
-            return self._circle_centers()
+        if kind in ("CIRCLE_CENTER", SLOW_CENTER):
+            return self._circle_centers(kind == SLOW_CENTER)
         if kind == "ORIGIN":
             return self._origins()
         section = self._projected.section
@@ -188,10 +206,15 @@ class Tile:
         cut = self._projected.culled_mesh(self._rect, section.corners)
         return self._drawn(points, passes.VERTICES, cut, lambda _, i, _t: section.corner_hit(i))
 
-    def candidates(self, kind: str) -> Candidates:
-        if kind not in self._candidates:
-            self._candidates[kind] = self._find(kind)
-        return self._candidates[kind]
+    def candidates(self, kind: str, wanted: Filter) -> Candidates:
+        key = (kind, wanted if kind in _FILTERED else unseen.EVERYTHING)
+        found = self._candidates.get(key)
+        if found is None:
+            found = self._candidates[key] = self._find(kind)
+            is_dense = kind == "VERTEX" and wanted.level == SEEN and len(found.pixels) > _DENSE * self._size**2
+            if isinstance(found, candidates.Drawn) and key[1].level != ALL and not is_dense:
+                found.passes = partial(unseen.passes, self._projected, wanted, _FILTERED[kind])
+        return found
 
     def surface(self, pixel: Pixel) -> tuple[Hit, bool] | None:
         """The surface at a pixel of this tile, and whether it snaps."""

@@ -94,6 +94,7 @@ class Point:
     instance: History | None = None
     element: ElementAnchor | None = None  # None on an object means its origin.
     shape: str = ""  # Of the feature that it stands for, which grows from its element again.
+    facing: Array | None = None  # In the mesh's own space: the picked side of a plane through a cloud.
     fixed: Feature | None = None  # A feature that belongs to no mesh.
     crossed: Point | None = None  # What the edge of an intersection meets.
 
@@ -103,6 +104,8 @@ class Point:
         point = Point(hit.location, pick.lock)
         if pick.feature:
             point.shape, point.fixed = (pick.feature.shape, None) if hit.is_anchored else ("", pick.feature)
+        if pick.feature and pick.feature.axis is not None and point.shape == "PLANE" and hit.normal is None:
+            point.facing = pick.feature.axis @ body.matrix[:3, :3]
         if hit.crossed:
             point.crossed, hit = Point.of(Pick(hit.crossed)), replace(hit, kind="EDGE")
         if hit.is_anchored:
@@ -163,7 +166,7 @@ class Point:
         hit = self.hit_on(self.body(lookup))
         if self.crossed:
             hit = crossings.crossing(hit, self.crossed.pick(lookup).hit)
-        return Pick(hit, self.lock, feature=growing.again(hit, self.shape) if self.shape else self.fixed)
+        return Pick(hit, self.lock, feature=growing.again(hit, self.shape, self.facing) if self.shape else self.fixed)
 
     def dump(self, lookup: Lookup) -> Json:
         data: Json = {"location": self.location.tolist()}
@@ -181,6 +184,8 @@ class Point:
             }
         if self.shape:
             data["shape"] = self.shape
+        if self.facing is not None:
+            data["facing"] = self.facing.tolist()
         if self.fixed:
             data["fixed"] = self.fixed.dump()
         if self.crossed:
@@ -199,6 +204,7 @@ class Point:
         if element := data.get("element"):
             point.element = ElementAnchor(element["kind"], element["arity"], _load_history(element))
         point.shape = str(data.get("shape", ""))
+        point.facing = np.array(data["facing"], float).reshape(3) if "facing" in data else None
         point.fixed = Feature.load(data["fixed"]) if "fixed" in data else None
         point.crossed = Point.load(data["crossed"], lookup) if "crossed" in data else None
         return point

@@ -31,6 +31,8 @@ SNAP_SWITCHES = {
     "CIRCLE_CENTER": "snap_circle_center",
     "ORIGIN": "snap_origin",
     "SECTION": "snap_section",
+    "INTERSECTION": "snap_intersection",
+    "PERPENDICULAR": "snap_perpendicular",
 }
 DEFAULT_PREFERENCES = {"snap_radius": 12, "label_size": 12}
 EXTENSION = str(__package__).rpartition(".")[0]
@@ -65,6 +67,22 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
     snap_circle_center: Annotated[bool, switch("Circle Center", "Snap to the center of round holes and arcs", True)]
     snap_origin: Annotated[bool, switch("Origin", "Snap to the origins of objects, empties, lights and cameras")]
     snap_section: Annotated[bool, switch("Section", "Snap to the lines and corners of the section's cut", True)]
+    snap_intersection: Annotated[bool, switch("Intersection", "Snap to where edges cross, or pierce a face", True)]
+    snap_perpendicular: Annotated[
+        bool, switch("Perpendicular", "Snap to the foot of the perpendicular from the previous point")
+    ]
+    snap_flat: Annotated[
+        bool,
+        switch("Unseen Edges", "Also snap to edges and vertices inside flat or straight stretches, such as loop cuts"),
+    ]
+    project_in_plans: Annotated[
+        bool,
+        switch(
+            "Measure in View Plane",
+            "In an orthographic view along an axis or square to the section, leave depth out",
+            True,
+        ),
+    ]
     snap_grid: Annotated[bool, switch("Grid", "Snap to the crossings of the grid while it is shown", True)]
     selected_only: Annotated[
         bool, switch("Selected Only", "Snap only to selected objects; the others still hide what is behind them")

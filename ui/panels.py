@@ -54,7 +54,9 @@ class VIEW3D_PT_snap_measure_snapping(Closed, Panel):
         column = layout.column(heading="Snap To", align=True)
         for switch in (*settings.SNAP_SWITCHES.values(), "snap_grid"):
             column.prop(own, switch)
-        layout.prop(own, "selected_only")
+        column = layout.column(align=True)
+        for switch in ("snap_flat", "selected_only", "project_in_plans"):
+            column.prop(own, switch)
         if preferences := settings.preferences():
             layout.prop(preferences, "snap_radius", text="Radius")
 

@@ -100,7 +100,8 @@ def display_of(space: SpaceView3D, region_view: RegionView3D) -> Display:
     xray |= shading.type == "WIREFRAME" and shading.show_xray_wireframe and shading.xray_alpha_wireframe < 1
     visibility = (bool(space.local_view), space.use_local_collections, _type_switches(space))
     culls = solid and shading.show_backface_culling
-    return Display(xray, culls, _clip_planes(space, region_view), clips(space), space.as_pointer(), visibility)
+    wire = shading.type == "WIREFRAME" or (space.overlay.show_wireframes and space.overlay.show_overlays)
+    return Display(xray, culls, _clip_planes(space, region_view), clips(space), space.as_pointer(), visibility, wire)
 
 
 def camera_of(region: Region) -> tuple[Matrix, Matrix, int, int, Display]:

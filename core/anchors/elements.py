@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import Undefined
-from ..features import rims
+from ..features import centers
 from ..geometry import hit as hits
 from ..geometry import rays, tolerances
 from ..geometry.hit import Body, Hit
@@ -162,9 +162,9 @@ class ElementAnchor:
         return latest._replace(number=int(numbers[0]), vertices=vertices) if len(numbers) else None
 
     def _hit(self, body: Body, seen: Snapshot) -> Hit:
-        if self.kind == "CIRCLE_CENTER":
-            return rims.center_hit(body, seen.number)
         hit = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
+        if self.kind == "CIRCLE_CENTER":
+            return centers.center_hit(hit)
         corner, sign = seen.side
         return hit.facing(_spoke_normal(body.world(seen.vertices), corner) * sign * body.handedness)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 
@@ -48,6 +49,11 @@ class Feature:
         if self.radius is None:
             return self.center + along if self.shape == "LINE" else point - along
         return self.center + unit(offset - along) * self.radius + (along if self.shape == "CYLINDER" else 0)
+
+    def facing(self, toward: Array) -> Feature:
+        """The same plane, with its normal turned to the side of this direction."""
+        is_away = self.shape == "PLANE" and self.axis is not None and self.axis @ toward < 0
+        return replace(self, axis=0.0 - cast(Array, self.axis)) if is_away else self
 
     def dump(self) -> Json:
         """For one that belongs to no mesh."""

@@ -1,226 +1,174 @@
-"""Finds the edge loops and arcs of a mesh that are circles in the world."""
+"""The circle that an edge lies on."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..errors import Undefined
-from ..geometry import connectivity, tolerances
-from ..geometry.hit import Body, Hit
-from ..geometry.mesh import LARGEST, LINES, POINTS, Mesh
-from ..geometry.vectors import Array, angle_between, components, cross, dot, length, spans, transform, unit
-from . import circle_fits
+from ..geometry import tolerances
+from ..geometry.mesh import LINES
+from ..geometry.vectors import Array, components, dot, length, root_mean_square, unit
+from . import arcs, fits
+from . import patch as patches
+from .arcs import Arcs
+from .feature import Extent, Feature
+from .fits import Fit
+from .patch import SMOOTH, Patch
+from .space import Space, Steps
 
-SEARCH_LIMIT = 150_000  # Larger meshes offer their centers only once a diameter has been taken on them.
-_SMOOTH_LIMIT = 600_000  # Above it, only sharp rims are followed.
-_MOST_TURN = np.radians(46)  # An octagon is a circle; a hexagon is not.
-_STRAIGHT = np.radians(0.1)
-_LEAST_ARC = np.radians(55)
-_MOST_VALENCE = 24
-_MOST_COMPARED = 500
-
-
-class Rims(NamedTuple):
-    centers: Array  # In the mesh's own space.
-    axes: Array  # Also there, and as long as one unit of `radii`.
-    radii: Array
-    first_edges: Array
-    edges: Array  # Every edge on a rim, ascending,
-    numbers: Array  # and that rim.
+_MOST_ROUNDS = 16
+SHARP_RIM = math.radians(24)
+_SQUARE = 0.02  # The sine by which a face beside a rim may miss being square to its axis, or along it.
 
 
-_NO_RIMS = Rims(np.empty((0, 3)), np.empty((0, 3)), np.empty(0), *np.empty((3, 0), int))
+class Graph(NamedTuple):
+    """Edges of a patch with the arcs among them."""
+
+    edges: Array  # Of the mesh; one of each set that coincide.
+    keys: Array  # Of each edge, ascending.
+    points: Array
+    ends: Array
+    arcs: Arcs | None
 
 
-class Circle(NamedTuple):
-    center: Array
-    normal: Array
-    radius: float
-    edges: Array
+def graph_of(space: Space, edges: Array, rounding: float) -> Graph:
+    vertices = space.mesh.edges[edges]
+    keys = space.keys(vertices)
+    distinct, firsts = np.unique(keys[:, 0] + keys[:, 1], return_index=True)
+    proper = keys[firsts, 0] != keys[firsts, 1]
+    firsts = firsts[proper]
+    _, corners, ends = np.unique(keys[firsts].ravel(), return_index=True, return_inverse=True)
+    points, ends = space.points(vertices[firsts].ravel()[corners]), ends.reshape(-1, 2)
+    return Graph(edges[firsts], distinct[proper], points, ends, arcs.search(points, ends, rounding))
 
 
-def _continuations(points: Array, tails: Array, heads: Array) -> Array:
-    """For each directed edge the one that goes on straightest, if it agrees, else -1. Edge h ^ 1 is h reversed."""
-    order = np.argsort(tails, kind="stable")
-    valence = np.bincount(tails, minlength=len(points))
-    counts = np.where(valence[heads] <= _MOST_VALENCE, valence[heads], 0)
-    leaving, arriving = spans((np.cumsum(valence) - valence)[heads], counts)
-    leaving = order[leaving]
-    directions = unit(points[heads] - points[tails])
-    cosines = dot(directions[arriving], directions[leaving])
-    gentle = (cosines > np.cos(_MOST_TURN)).nonzero()[0]
-    gentle = gentle[np.argsort(cosines[gentle], kind="stable")]
-    following = np.full(len(tails), -1)
-    following[arriving[gentle]] = leaving[gentle]  # The last write, the straightest, stays.
-    return np.where((following >= 0) & (following[following ^ 1] == np.arange(len(tails)) ^ 1), following, -1)
+def graph_in(space: Space, patch: Patch, smooth_too: bool) -> Graph:
+    if smooth_too not in patch.graphs:
+        edges = patches.edges_in(space, patch)
+        if not smooth_too:
+            edges = edges[patch.may_be_rims(patch.edges(space.keys(space.mesh.edges[edges])))]
+        patch.graphs[smooth_too] = graph_of(space, edges, patch.rounding)
+    return cast(Graph, patch.graphs[smooth_too])
 
 
-def _search(points: Array, ends: Array, noise: float) -> tuple[circle_fits.Circles, Array, Array] | None:
-    """The circles along (m, 2) edges between (n, 3) points, then each edge on one, and that circle's number.
+def are_rims(normals: Array, bends: Array, axes: Array) -> Array:
+    """Whether edges of circles end a surface, as opposed to being one of the many rings that make a fillet or a ball.
 
-    Edges are chained straightest first. Each bend gives the circle through its three corners; bends whose
-    circles agree form an arc, which is fitted as a whole.
+    `normals` are (n, 2, 3), of the faces beside each edge.
     """
-    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
-    following, own = _continuations(points, tails, heads), np.arange(ends.size)
-    steps = points[heads] - points[tails]
-    turns = angle_between(steps, steps[following])
-    # Booleans leave vertices along a rim's sides. Edges in line count as one side, named by its last edge.
-    shorter = np.minimum(length(steps), length(steps)[following])
-    in_line = (following >= 0) & (turns < np.minimum(_STRAIGHT + noise / shorter, 0.02))
-    last = np.where(in_line, following, own)
-    for _ in range(len(last).bit_length()):
-        if np.array_equal(jumped := last[last], last):
+    slopes = np.abs(dot(normals, axes[:, None]))
+    ends_plane = slopes.max(1) > math.sqrt(1 - _SQUARE**2 / 4)
+    is_mitre = np.abs(slopes[:, 0] - slopes[:, 1]) < _SQUARE / 4
+    ends_wall = slopes.min(1) < _SQUARE / 4
+    return (bends > SMOOTH) | ((bends > 0) & ends_plane) | (~is_mitre & (ends_wall | (bends >= SHARP_RIM)))
+
+
+def is_rim(space: Space, patch: Patch, edge: int, axis: Array) -> bool:
+    bends, beside = patch.edges(space.keys(space.mesh.edges[[edge]]))
+    return bool(beside.min() < 0 or are_rims(patch.normals[beside], bends, axis[None])[0])
+
+
+class _Guess(NamedTuple):
+    fit: Fit
+    step: float
+    slack: float
+    is_sure: bool
+
+
+def _guesses(graph: Graph, number: int, rounding: float) -> Iterator[_Guess]:
+    """The edge's own arc; those next to it, since a cut leaves a part of a side; then its whole loop."""
+    touching = np.flatnonzero(np.isin(graph.ends, graph.ends[number]).any(1))
+    if found := graph.arcs:
+        for arc in dict.fromkeys(found.of_edge[[number, *touching]].tolist()):
+            if arc >= 0:
+                fit = Fit("CIRCLE", found.centers[arc], found.normals[arc], float(found.radii[arc]))
+                yield _Guess(fit, float(found.steps[arc]), float(found.slacks[arc]), bool(found.is_sure[arc]))
+    # Where rounding is as large as the bends between very many sides, only the loop as a whole shows its shape.
+    plain = (np.bincount(graph.ends.ravel())[graph.ends] == 2).all(1)
+    labels = components(len(graph.points), *graph.ends[plain].T)
+    loop = graph.ends[plain & (labels[graph.ends[:, 0]] == labels[graph.ends[number, 0]])]
+    if plain[number] and len(loop) >= 32:
+        points = graph.points[np.unique(loop)]
+        with suppress(Undefined):
+            fit = fits.fit("CIRCLE", points)
+            radius = fit.radius or 0.0
+            step = float(np.median(length(graph.points[loop[:, 0]] - graph.points[loop[:, 1]]))) / radius
+            slack = 2 * rounding + radius * tolerances.ROUND_ARC
+            if fit.distances(points).max() <= slack:
+                yield _Guess(fit, step, slack, False)
+
+
+def _edges_on(space: Space, edge: int, guess: _Guess) -> Array:
+    """The connected edges that are sides of a circle or parts of sides, from one of them."""
+    fit, axis, radius = guess.fit, cast(Array, guess.fit.axis), guess.fit.radius or 0.0
+    sag = radius * (1 - math.cos(min(guess.step * 1.1, SMOOTH) / 2))
+    edges = space.elements_near(LINES, lambda points: fit.distances(points) - sag - guess.slack)
+    offsets = space.points(space.mesh.edges[edges]) - fit.center
+    heights = offsets @ axis
+    edges, offsets = (part[(np.abs(heights) <= guess.slack).all(1)] for part in (edges, offsets))
+    outside, steps = length(offsets) - radius, offsets[:, 1] - offsets[:, 0]
+    on = ((outside <= guess.slack) & (outside >= -sag - guess.slack)).all(1)
+    on &= length(steps) <= 2 * radius * math.sin(float(arcs.widest_side(guess.step)) / 2)
+    on &= np.abs(dot(steps, unit(offsets.sum(1)))) <= length(steps) * math.sin(guess.step * 0.6) + 2 * guess.slack
+    edges, angles = edges[on], np.sort(arcs.angles_round(fit.center, axis, offsets[on] + fit.center), 1)
+    # A diagonal that cuts off a corner or two is no side.
+    corners, margin = np.sort(angles[np.abs(outside[on]) <= guess.slack]), guess.step / 4
+    is_wrapped = (angles[:, 1] - angles[:, 0] > math.pi)[:, None]
+    ends = np.where(is_wrapped, angles[:, ::-1] + np.array([0, math.tau]), angles) + np.array([margin, -margin])
+    passed = np.diff(np.append(corners, corners + math.tau).searchsorted(ends))[:, 0]
+    return connected(space, edges[(passed <= 0) | (np.diff(ends)[:, 0] < 0.7 * guess.step)], edge)
+
+
+def connected(space: Space, edges: Array, seed: int) -> Array:
+    """Those of some edges that hang together with one of them, ascending."""
+    ends = np.unique(space.keys(space.mesh.edges[edges]).ravel(), return_inverse=True)[1].reshape(-1, 2)
+    labels = components(2 * len(edges), *ends.T)[ends[:, 0]]
+    return np.sort(edges[np.isin(labels, labels[edges == seed])])
+
+
+def _grown(space: Space, edge: int, guess: _Guess, patch: Patch) -> Steps[tuple[Feature, Array] | None]:
+    edges, corners = np.empty(0, int), np.empty((0, 3))
+    for _ in range(_MOST_ROUNDS):
+        before, edges = len(edges), _edges_on(space, edge, guess)
+        if len(edges) <= before:
             break
-        last = jumped
-    bends = ((following >= 0) & ~in_line).nonzero()[0]
-    if len(bends) < 3:
+        vertices = np.unique(space.mesh.edges[edges])
+        corners = space.points(vertices[np.unique(space.keys(vertices), return_index=True)[1]])
+        corners = corners[guess.fit.distances(corners) <= guess.slack]
+        if len(corners) < 4:
+            return None
+        guess = guess._replace(fit=fits.fit("CIRCLE", corners, guess.fit))
+        yield 0.5
+    if not len(edges):
         return None
-    onward = last[following[bends]]
-    corners = np.stack([heads[last[bends ^ 1]], heads[bends], heads[onward]], 1)
-    local = circle_fits.through(*points[corners].transpose(1, 0, 2))
-    bend_at = np.full(len(own), -1)
-    bend_at[bends] = np.arange(len(bends))
-    next_bend = bend_at[onward]
-    with np.errstate(invalid="ignore"):
-        agree = (next_bend >= 0) & (length(local.centers - local.centers[next_bend]) < 0.05 * local.radii)
-    labels = components(len(bends), agree.nonzero()[0], next_bend[agree])
-    # Every arc was walked both ways; the way with the lower label stays.
-    opposite = labels[bend_at[following[bends] ^ 1]]
-    kept = ((np.bincount(labels)[labels] >= 3) & (labels < opposite)).nonzero()[0]
-    if not len(kept):
+    (_, center, axis, radius), segments = guess.fit, space.points(space.mesh.edges[edges])
+    axis, radius, errors = cast(Array, axis), radius or 0.0, guess.fit.distances(corners)
+    sweep = arcs.coverage(arcs.angles_round(center, axis, segments))[1]
+    doubt = float(arcs.doubt(patch.rounding, sweep))
+    goes_on = not guess.is_sure and len(corners) > 8 and sweep > (arcs.LEAST_SWEEP if patch.box is not None else 1.0)
+    if not (guess.is_sure or goes_on) or doubt > tolerances.MOST_RADIUS_DOUBT * radius:
         return None
-    arcs = np.unique(labels[kept], return_inverse=True)[1]
-    members = np.unique((arcs[:, None] << 32) + corners[kept])
-    circles, errors = circle_fits.fit(points[members & 0xFFFFFFFF], members >> 32)
-    closed = np.bincount(arcs, ~agree[kept]) == 0
-    swept = np.bincount(arcs, turns[bends[kept]]) * (1 + 1 / np.bincount(arcs))
-    good = (swept >= _LEAST_ARC) & (
-        errors <= 2 * noise + circles.radii * np.where(closed, tolerances.ROUND_LOOP, tolerances.ROUND_ARC)
+    extent, deviation = (
+        Extent(np.unique(space.mesh.edges[edges]), space.unstretched(segments)),
+        root_mean_square(errors),
     )
-    arc_of_side = np.full(len(own), -1)
-    usable = good[arcs]
-    numbers = (np.cumsum(good) - 1)[arcs[usable]]
-    arc_of_side[onward[kept[usable]]] = arc_of_side[bends[kept[usable]]] = numbers
-    on_arc = (arc_of_side[last] >= 0).nonzero()[0]
-    return circle_fits.Circles(*(part[good] for part in circles)), on_arc // 2, arc_of_side[last[on_arc]]
+    circle = Feature("CIRCLE", center, axis, radius, deviation, len(corners), None, extent, sweep=sweep)
+    return replace(circle, uncertainty=doubt / 4, tilt=doubt / radius), edges
 
 
-def _stretches(matrices: Array) -> Array:
-    """What each matrix does to shapes, apart from turning and even scaling, rounded so that equal ones match."""
-    metric = matrices[:, :3, :3].transpose(0, 2, 1) @ matrices[:, :3, :3]
-    size = np.maximum(metric.diagonal(axis1=1, axis2=2).max(1), tolerances.TINY)[:, None, None]
-    even = (np.abs(metric / size - np.eye(3)) < tolerances.FLOAT32_MATRIX).all((1, 2))
-    return np.where(even[:, None, None], np.eye(3), (metric / size).astype(np.float32))
-
-
-def _stretch_matrix(stretch: Array) -> Array | None:
-    try:
-        return np.linalg.cholesky(stretch).T
-    except np.linalg.LinAlgError:
-        return None  # Scaled flat.
-
-
-def _rims(mesh: Mesh, stretch: Array, sharp: bool) -> Rims:
-    def make() -> Rims:
-        matrix = _stretch_matrix(stretch)
-        if matrix is None or len(mesh.edges) < 4:
-            return _NO_RIMS
-        points = np.where(np.abs(mesh.positions) < LARGEST, mesh.positions, 0).astype(np.float64) @ matrix.T
-        edges, stands_for = connectivity.distinct_edges(mesh)
-        if sharp:
-            edges = edges[connectivity.creases(mesh, points)[edges]]
-        found = _search(
-            points, connectivity.welded(mesh)[mesh.edges[edges]], tolerances.FLOAT32_COMPUTED * mesh.magnitude
-        )
-        if found is None or not len(found[1]):
-            return _NO_RIMS
-        circles, on_rim, numbers = found
-        number_of_edge = np.full(len(mesh.edges), -1)
-        number_of_edge[edges[on_rim]] = numbers
-        number_of_edge = number_of_edge[stands_for]
-        rim_edges = (number_of_edge >= 0).nonzero()[0]
-        present, firsts = np.unique(number_of_edge[rim_edges], return_index=True)
-        centers, axes = np.array([circles.centers[present], circles.normals[present]]) @ np.linalg.inv(matrix).T
-        numbers = present.searchsorted(number_of_edge[rim_edges])
-        return Rims(centers, axes, circles.radii[present], rim_edges[firsts], rim_edges, numbers)
-
-    kept: dict[bytes, Rims] = mesh.derived(("rims", sharp), dict)
-    key = stretch.tobytes()
-    if key not in kept:
-        if len(kept) > 64:
-            kept.clear()
-        kept[key] = make()
-    return kept[key]
-
-
-def is_worth_searching(mesh: Mesh) -> bool:
-    is_box = len(mesh.positions) <= 8 and len(mesh.triangles) > 6
-    return len(mesh.edges) >= 4 and not is_box and (mesh.size <= SEARCH_LIMIT or mesh.has_derived(("rims", True)))
-
-
-def centers_of(meshes: Sequence[Mesh], numbers: Array, matrices: Array) -> tuple[Array, Array, Array]:
-    """The world centers and axes of some bodies' sharp rims, and for each (body << 32) + an edge of the rim."""
-    centers, axes, keys = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty(0, int)]
-    stretches = _stretches(matrices)
-    shapes = np.column_stack([numbers, stretches.reshape(-1, 9)])
-    _, firsts, groups = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
-    for group, first in enumerate(firsts.tolist()):
-        rims, bodies = (
-            _rims(meshes[numbers.item(first)], stretches[first], True),
-            (groups.ravel() == group).nonzero()[0],
-        )
-        linear = matrices[bodies, :3, :3].transpose(0, 2, 1)
-        centers.append((rims.centers @ linear + matrices[bodies, None, :3, 3]).reshape(-1, 3))
-        axes.append((rims.axes @ linear).reshape(-1, 3))
-        keys.append(((bodies[:, None] << 32) + rims.first_edges).ravel())
-    return np.concatenate(centers), unit(np.concatenate(axes)), np.concatenate(keys)
-
-
-def foremost(centers: Array, axes: Array, places: Array, reach: float) -> Array:
-    """Which centers have no nearer one on their axis close by on screen; `places` is their (x, y, depth).
-
-    Looking down a hole, both its ends are under the cursor. Taking one near and one far end would
-    give a hole spacing that looks right and is not.
-    """
-    if len(centers) > _MOST_COMPARED:
-        return np.ones(len(centers), bool)
-    offsets = centers[:, None] - centers
-    coaxial = length(cross(offsets, axes[:, None])) < tolerances.COAXIAL * length(offsets)
-    close = length(places[:, None, :2] - places[:, :2]) < reach
-    return (coaxial & close & (places[:, None, 2] > places[:, 2])).sum(1) == 0
-
-
-def _circle_on(body: Body, edges: Array, sharp: bool) -> Circle | None:
-    stretch = _stretches(body.matrix[None])[0]
-    rims = _rims(body.mesh, stretch, sharp)
-    numbers = rims.numbers[np.isin(rims.edges, edges)]
-    if not len(numbers) or (numbers != numbers[0]).any():
-        return None  # No circle here, or two that cross.
-    number, linear = numbers[0], body.matrix[:3, :3]
-    radius = float(rims.radii[number] * length(linear @ rims.axes[number]))
-    center, normal = transform(body.matrix, rims.centers[number]), unit(linear @ rims.axes[number])
-    return Circle(center, normal, radius, rims.edges[rims.numbers == number])
-
-
-def circle_at(hit: Hit, sharp_only: bool = False) -> Circle | None:
-    """The circle that a hit's edge or vertex lies on."""
-    if hit.arity not in (POINTS, LINES):
-        return None
-    edges = np.array([hit.index]) if hit.arity == LINES else hit.body.mesh.edges_at(hit.index)
-    circle = _circle_on(hit.body, edges, True)
-    if circle is None and not sharp_only and hit.body.mesh.size <= _SMOOTH_LIMIT:
-        circle = _circle_on(hit.body, edges, False)
-    return circle
-
-
-def center_hit(body: Body, edge: int) -> Hit:
-    """The center of the sharp rim that an edge lies on."""
-    circle = _circle_on(body, np.array([edge]), True)
-    if circle is None:
-        raise Undefined(f'The rim on "{body.name}" is no longer round')
-    vertices = body.mesh.edges[edge].copy()
-    return Hit("CIRCLE_CENTER", circle.center, None, body.name, int(edge), body, LINES, vertices, np.full(2, 0.5))
+def grow(space: Space, patch: Patch, edge: int, smooth_too: bool) -> Steps[tuple[Feature, Array] | None]:
+    """The circle and its edges. Only with `smooth_too` are edges inside a flat or a smooth surface looked at."""
+    graph = graph_in(space, patch, smooth_too)
+    yield 0.3
+    number = (graph.keys == space.keys(space.mesh.edges[edge]).sum()).nonzero()[0]
+    for guess in _guesses(graph, int(number[0]), patch.rounding) if len(number) else ():
+        with suppress(Undefined):
+            if found := (yield from _grown(space, edge, guess, patch)):
+                return found
+    return None

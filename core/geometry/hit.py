@@ -13,7 +13,7 @@ from . import tolerances
 from .mesh import EMPTY, LINES, POINTS, TRIANGLES, Mesh
 from .vectors import Array, transform, triangle_normals, unit
 
-KINDS = ("VERTEX", "EDGE", "FACE", "MIDPOINT", "FACE_CENTER", "CIRCLE_CENTER", "ORIGIN", "SECTION")
+KINDS = ("VERTEX", "EDGE", "FACE", "MIDPOINT", "FACE_CENTER", "CIRCLE_CENTER", "ORIGIN", "SECTION", "INTERSECTION")
 NO_INDEX = -1
 
 

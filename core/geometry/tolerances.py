@@ -43,3 +43,10 @@ BOX_MARGIN = 1.001  # Boxes are this much larger when a plane is tested against 
 # Labels.
 LEAST_INCHES = 1e-5  # Less is rounding, and reads as 0.
 LEAST_METERS = 1e-7
+
+# Text files, which round to some digits. Shares of the mesh's size, unless said otherwise.
+SIX_DIGITS = 1e-5  # Of the largest coordinate: the most that rounding to six digits moves a vertex.
+MOST_DECIMAL_STEP = 1e-4  # Coordinates on a coarser grid were typed by a modeler, not rounded.
+MOST_ROUNDING = 1e-3  # Whatever the digits say, more than this is shape.
+MOST_ROUNDED_BEND = 0.05  # In radians: however thin two triangles, a larger bend between them is real.
+MOST_RADIUS_DOUBT = 0.01  # Of the radius: an arc that rounding leaves vaguer than this is refused.

@@ -40,6 +40,10 @@ def angle_between(a: Array, b: Array) -> Array:
     return np.arctan2(length(cross(a, b)), dot(a, b))
 
 
+def root_mean_square(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
 def transform(matrix: Array, points: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
@@ -65,6 +69,11 @@ def barycentric(corners: Array, point: Array) -> Array:
     areas = dot(cross(spokes.take(NEXT, -2), spokes.take(_PREVIOUS, -2)), normal)
     total = areas.sum(-1, keepdims=True)
     return areas / np.where(total == 0, np.nan, total)
+
+
+def all_three(mask: Array) -> Array:
+    """`mask.all(-1)` for rows of three, which numpy reduces ten times as slowly."""
+    return mask[..., 0] & mask[..., 1] & mask[..., 2]
 
 
 def blocks(count: int) -> list[slice]:

@@ -25,6 +25,7 @@ class Display(NamedTuple):
     can_clip: bool = True
     viewport: int = 0  # The address of its space, looked up again at each use because areas get closed.
     visibility: tuple[object, ...] = ()  # Differs whenever the viewport's own choice of objects does.
+    wireframe: bool = False  # It draws every edge.
 
 
 PLAIN = Display()

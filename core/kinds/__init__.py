@@ -15,16 +15,18 @@ from ..measuring.reading import Reading
 from ..measuring.surroundings import Surroundings
 from .angle import Angle
 from .area import Area
+from .auto import Auto
 from .clearance import Clearance
 from .diameter import Diameter
 from .distance import Distance
 from .gap import Gap
 from .kind import Kind, locations
 from .path import Path
+from .radius import Radius
 from .thickness import Thickness
 
 KINDS: dict[str, Kind] = {
-    kind.name: kind() for kind in (Distance, Path, Angle, Diameter, Area, Gap, Thickness, Clearance)
+    kind.name: kind() for kind in (Distance, Path, Angle, Diameter, Area, Gap, Thickness, Clearance, Auto, Radius)
 }
 
 
@@ -32,7 +34,24 @@ def measure(name: str, picks: Sequence[Pick], scene: Surroundings, plane: Array 
     kind = KINDS[name]
     if not (np.abs(locations(picks)) < LARGEST).all():
         raise Undefined("A point is not a finite number, or is too far out")
-    reading = kind.measure(picks, scene)
+    flat = None if plane is None else kind.project(picks, scene, plane)
+    try:
+        whole = kind.measure(picks, scene)
+    except Undefined:
+        if flat is None:
+            raise
+        whole = None  # Corners at different heights enclose an area in the plan alone.
+    reading = (
+        whole
+        if flat is None
+        else replace(flat, plane=plane, parts={**flat.parts, **({"3D": whole.value} if whole else {})})
+    )
     if reading is None:
         raise Undefined(f"{kind.label} needs {kind.needs}")
     return replace(reading, features=reading.features or tuple(pick.feature for pick in picks if pick.feature))
+
+
+def named(name: str) -> Kind:
+    if not isinstance(name, str) or name not in KINDS:
+        raise Undefined(f"There is no measurement kind {name!r}; use one of {', '.join(KINDS)}")
+    return KINDS[name]

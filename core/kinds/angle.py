@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..measuring import relations
+from ..geometry import hit as hits
+from ..geometry.vectors import Array
+from ..measuring import angles, elements, projection
 from ..measuring.pick import Pick, are_whole
 from ..measuring.reading import Reading
 from ..measuring.surroundings import Surroundings
@@ -19,13 +21,24 @@ class Angle(Kind):
     dimension_type = "ANGULAR"
     quantity = "ANGLE"
     complete_at = 3
+    shapes = ("LINE", "PLANE", "CYLINDER")
+    is_projected = True
+
+    def shapes_after(self, picks: Sequence[Pick]) -> tuple[str, ...]:
+        return self.shapes if len(picks) < 2 and all(map(elements.rank, picks)) and are_whole(picks) else ()
 
     def is_complete(self, picks: Sequence[Pick]) -> bool:
         if len(picks) == 2 and are_whole(picks):
-            return all(relations.rank(pick.hit) for pick in picks)
+            return all(map(elements.rank, picks))
         return super().is_complete(picks)
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
         if len(picks) == 2:
-            return relations.angle_between_elements(*(pick.hit for pick in picks))
-        return relations.angle_at(*locations(picks)) if len(picks) == 3 else None
+            return angles.between(*map(elements.of, picks))
+        return angles.angle_at(*locations(picks)) if len(picks) == 3 else None
+
+    def project(self, picks: Sequence[Pick], scene: Surroundings, normal: Array) -> Reading | None:
+        if len(picks) == 3:
+            return super().project([Pick(hits.free(pick.location)) for pick in picks], scene, normal)
+        flat = projection.flattened(picks, normal)
+        return super().project(picks, scene, normal) if flat and all(map(elements.rank, flat)) else None

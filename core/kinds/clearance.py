@@ -63,6 +63,7 @@ class Clearance(Kind):
     group = "Spaces"
     dimension_type = "LINEAR"
     complete_at = 1
+    shapes = ("PLANE",)
     takes_faces_only = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:

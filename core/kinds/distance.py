@@ -7,6 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..geometry import hit as hits
+from ..geometry.vectors import Array
+from ..measuring.elements import outline_of
 from ..measuring.pick import Pick
 from ..measuring.reading import Reading, dimension
 from ..measuring.surroundings import Surroundings
@@ -19,10 +22,17 @@ class Distance(Kind):
     needs = "2 points"
     dimension_type = "LINEAR"
     complete_at = 2
-    has_movable_line = shows_axis_steps = True
+    has_movable_line = shows_axis_steps = is_projected = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
-        if len(picks) != 2:
+        if len(picks) == 1 and picks[0].feature and picks[0].feature.shape == "LINE":
+            start, end = outline_of(picks[0].feature)[0]
+        elif len(picks) == 2:
+            start, end = locations(picks)
+        else:
             return None
-        start, end = locations(picks)
         return replace(dimension(start, end), parts=dict(zip("XYZ", np.abs(end - start).tolist(), strict=True)))
+
+    def project(self, picks: Sequence[Pick], scene: Surroundings, normal: Array) -> Reading | None:
+        whole = self.measure(picks, scene)
+        return whole and super().project([Pick(hits.free(end)) for end in whole.dimensions[0]], scene, normal)

@@ -1,10 +1,11 @@
-"""Gap: the perpendicular distance between points, edges and faces."""
+"""Gap: the perpendicular distance between points, edges, faces and axes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..measuring import relations
+from ..features.feature import SHAPES
+from ..measuring import elements, gaps
 from ..measuring.pick import Pick
 from ..measuring.reading import Reading
 from ..measuring.surroundings import Surroundings
@@ -13,11 +14,12 @@ from .kind import Kind
 
 class Gap(Kind):
     name, number, label, icon = "GAP", 5, "Gap", "ARROW_LEFTRIGHT"
-    how = "Click two points, edges or parallel faces"
+    how = "Click two points, edges, faces or holes"
     needs = "2 hits"
     dimension_type = "LINEAR"
     complete_at = 2
-    has_movable_line = True
+    shapes = SHAPES
+    has_movable_line = is_projected = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
-        return relations.gap(*(pick.hit for pick in picks)) if len(picks) == 2 else None
+        return gaps.between(*map(elements.of, picks)) if len(picks) == 2 else None

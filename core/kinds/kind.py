@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import Undefined
 from ..geometry.vectors import Array
+from ..measuring import projection
 from ..measuring.pick import Pick
 from ..measuring.reading import Reading, quantity_of
 from ..measuring.surroundings import Surroundings
@@ -29,12 +31,31 @@ class Kind:
     finishes_from: int | None = None  # From this many on, Enter ends it.
     closes = False  # A click on its first point ends it too.
     takes_faces_only = False
-    reads_whole_mesh = False  # From one click.
+    shapes: tuple[str, ...] = ()  # Of the features that a click takes, in place of their elements.
+    takes_facets = True  # Where a curved surface is no feature.
+    is_projected = False  # In a plan, it is measured in the view's plane.
     has_movable_line = False  # Of the other kinds only the label moves.
     shows_axis_steps = False
 
     def quantity_of(self, part: str) -> str:
         return self.quantity if part == "3D" else quantity_of(part)
+
+    def shapes_after(self, picks: Sequence[Pick]) -> tuple[str, ...]:
+        """Those that the next click takes."""
+        return self.shapes
+
+    def stored_as(self, picks: Sequence[Pick]) -> tuple[str, list[Pick]]:
+        """The kind and the picks that are kept."""
+        return self.name, list(picks)
+
+    def project(self, picks: Sequence[Pick], scene: Surroundings, normal: Array) -> Reading | None:
+        """As seen along a normal; None if these picks are the same from every side, or cannot be seen so."""
+        flat = projection.flattened(picks, normal) if self.is_projected and len(picks) > 1 else None
+        reading = self.measure(flat, scene) if flat else None
+        if not (flat and reading):
+            return None
+        drops = np.stack([locations(picks), locations(flat)], 1)
+        return replace(reading, guides=np.concatenate([reading.guides, drops]), features=())
 
     def is_complete(self, picks: Sequence[Pick]) -> bool:
         return len(picks) == self.complete_at

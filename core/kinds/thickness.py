@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import Undefined
+from ..features import growing
 from ..geometry import connectivity, rays
 from ..geometry.hit import Hit
 from ..geometry.vectors import Array
@@ -52,7 +53,8 @@ class Thickness(Kind):
     needs = "1 hit on a face"
     dimension_type = "LINEAR"
     complete_at = 1
-    takes_faces_only = reads_whole_mesh = has_movable_line = True
+    shapes = growing.SURFACES
+    takes_faces_only = has_movable_line = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
         normal = face_normal(picks)

@@ -18,6 +18,7 @@ class Pick(NamedTuple):
     lock: tuple[Array, bool] | None = None  # Direction, and whether the lock is to the plane across it.
     is_bare: bool = False  # It stands for itself alone, not for its edge or face.
     feature: Feature | None = None  # What it stands for, in place of the hit's own element.
+    plane: Array | None = None  # The normal of the plan or elevation that it was placed in.
 
     @staticmethod
     def of(taken: Hit | Feature) -> Pick:

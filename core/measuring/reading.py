@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -33,6 +34,14 @@ class Reading:
     @property
     def deviation(self) -> float:
         return max((feature.deviation for feature in self.features), default=0.0)
+
+    def uncertainty(self, quantity: str) -> float:
+        """Of a value of this quantity, as far as its features leave it open."""
+        if quantity == "ANGLE":
+            return math.hypot(*(each.tilt if each.is_fitted else each.tilt / 4 for each in self.features))
+        # Noise averages out over many points, but a scanner's bias does not.
+        doubts = (max(each.uncertainty, each.deviation / 8 if each.is_fitted else 0.0) for each in self.features)
+        return math.hypot(*doubts)
 
     @property
     def is_fitted(self) -> bool:

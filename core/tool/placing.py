@@ -26,14 +26,29 @@ class Placing:
     def can_finish(self) -> bool:
         return KINDS[self.kind].can_finish(self.picks)
 
+    def repeats(self, pick: Pick, number: int = -1) -> bool:
+        """Whether it is the same point or the same feature as one that is placed."""
+        if not self.picks:
+            return False
+        *earlier, new = resolved([*self.picks, pick])
+        old = earlier[number]
+        if old.feature and new.feature:
+            return (
+                old.feature.shape == new.feature.shape
+                and old.feature.extent is new.feature.extent
+                and np.array_equal(old.feature.center, new.feature.center)
+            )
+        return not (old.feature or new.feature) and np.array_equal(old.location, new.location)
+
     def add(self, pick: Pick) -> list[Pick] | None:
         """Place a point. Returns the points of a finished measurement, which stay pending until `clear`."""
-        *earlier, new = (each.location for each in resolved([*self.picks, pick]))
-        repeats = [np.array_equal(new, point) for point in earlier]
-        if self.can_finish and (repeats[-1] or (repeats[0] and KINDS[self.kind].closes)):
+        closes = KINDS[self.kind].closes and self.repeats(pick, 0)
+        if self.can_finish and (closes or self.repeats(pick)):
             return list(self.picks)
-        if repeats and repeats[-1]:
-            raise Undefined("That is the previous point again")
+        if self.repeats(pick):
+            raise Undefined(
+                "That is the previous point again" if pick.feature is None else "That is the same feature again"
+            )
         if KINDS[self.kind].is_complete([*self.picks, pick]):
             return [*self.picks, pick]
         self.picks.append(pick)

@@ -1,0 +1,223 @@
+"""The centers of all of a mesh's rims, for snapping to them from where no element is."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry import chunks, tolerances
+from ..geometry import hit as hits
+from ..geometry.hit import Body, Hit
+from ..geometry.mesh import LINES, POINTS, TRIANGLES, Mesh
+from ..geometry.vectors import NEXT, Array, blocks, cross, dot, length, transform, triangle_normals, unit
+from ..time_budget import UNLIMITED, TimeBudget
+from . import arcs, growing, rims, scans, sides
+from . import patch as patches
+from .feature import Feature
+from .patch import CREASE, Patch
+from .space import Space, Steps
+
+_BLOCK = 6144  # Triangles.
+_THOROUGH = 150_000  # Elements. Of a larger mesh, only the chunks with a crease are searched.
+_MOST_SEARCHED = 12_000  # Edges at once.
+_MOST_COMPARED = 500
+_SCAN_SAMPLES = 7
+_LEAST_BALL = 24  # Triangles.
+_FACING = 0.85  # A cosine.
+
+
+class Centers(NamedTuple):
+    """In the mesh's own space."""
+
+    points: Array
+    axes: Array
+    on_rims: Array  # (n, 2) vertices of an edge of each rim.
+
+
+_NONE = Centers(np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 2), int))
+
+
+class _Edges(NamedTuple):
+    vertices: Array
+    bends: Array
+    normals: Array  # (n, 2, 3), of the faces beside each.
+
+
+def may_have_rims(mesh: Mesh) -> bool:
+    return len(mesh.edges) >= 4 and not (len(mesh.positions) <= 8 and len(mesh.triangles) > 6)
+
+
+def _among(space: Space, edges: _Edges, rounding: float) -> Centers:
+    keys = space.keys(edges.vertices)
+    firsts = np.unique(keys[:, 0] + keys[:, 1], return_index=True)[1]
+    firsts = firsts[keys[firsts, 0] != keys[firsts, 1]]
+    vertices, bends, normals = (part[firsts] for part in edges)
+    _, corners, ends = np.unique(keys[firsts].ravel(), return_index=True, return_inverse=True)
+    found = arcs.search(space.points(vertices.ravel()[corners]), ends.reshape(-1, 2), rounding)
+    if found is None:
+        return _NONE
+    on = (found.of_edge >= 0).nonzero()[0]
+    own = found.of_edge[on]
+    on = on[found.is_sure[own] & rims.are_rims(normals[on], bends[on], found.normals[own])]
+    numbers, firsts = np.unique(found.of_edge[on], return_index=True)
+    return Centers(
+        space.unstretched(found.centers[numbers]), space.unstretched(found.normals[numbers]), vertices[on[firsts]]
+    )
+
+
+def _creased(space: Space, triangles: Array) -> Array:
+    """The triangles of the chunks in which normals spread by a crease's bend."""
+    padded = np.pad(triangles, (0, -len(triangles) % chunks.SIZE), "edge").reshape(-1, chunks.SIZE)
+    corners = space.mesh.positions.take(space.mesh.triangles.take(padded.ravel(), 0), 0)
+    normals = triangle_normals(corners).reshape(*padded.shape, 3)
+    sizes = length(normals)
+    spread = np.abs(dot(normals, normals[:, :1])) < math.cos(CREASE / 2) * sizes * sizes[:, :1]
+    return triangles[np.repeat(spread.any(1), chunks.SIZE)[: len(triangles)]]
+
+
+def _edges_of(patch: Patch) -> tuple[_Edges, Array]:
+    """A block's sides that may be rims, and which of them have no neighbor in it."""
+    own = np.arange(len(patch.across))
+    beside = np.stack([own // 3, patch.across], 1)
+    own = own[patch.may_be_rims(patches.Edges(patch.side_bends, beside))]
+    vertices = patch.vertices[own[:, None] // 3, np.stack([own % 3, NEXT[own % 3]], 1)]
+    return _Edges(vertices, patch.side_bends[own], patch.normals[beside[own]]), patch.across[own] < 0
+
+
+def _joined(space: Space, border: _Edges, keep_open: bool) -> _Edges:
+    """Of the sides on the borders of blocks, the creases between two blocks, and the mesh's own border."""
+    keys = space.keys(border.vertices)
+    order, starts, counts = sides.runs(keys[:, 0] + keys[:, 1])
+    normals = np.stack([border.normals[order, 0], border.normals[order[starts], 0]], 1)
+    bends = np.where(counts == 2, np.arccos(np.abs(dot(normals[:, 0], normals[:, 1])).clip(0, 1)), math.pi)
+    kept = (bends >= CREASE) & ((counts > 1) | keep_open)
+    return _Edges(border.vertices[order[kept]], bends[kept], normals[kept])
+
+
+def _in_large_mesh(space: Space) -> Steps[Centers]:
+    mesh, order = space.mesh, space.mesh.chunks(TRIANGLES).order
+    samples = space.points(mesh.triangles[order[len(order) // 14 :: len(order) // _SCAN_SAMPLES + 1]]).mean(1)
+    if all(scans.is_scan(mesh, space.stretch, sample) for sample in samples):
+        return _NONE
+    is_thorough, rounding = mesh.size <= _THOROUGH, space.rounding
+    if not is_thorough:
+        parts = []
+        for block in blocks(len(order)):
+            parts.append(_creased(space, order[block]))
+            yield 0.3 * block.start / len(order)
+        order = np.concatenate(parts)
+    inner, borders = [], []
+    for start in range(0, len(order), _BLOCK):
+        patch = Patch(space, order[start : start + _BLOCK])
+        (edges, is_open), rounding = _edges_of(patch), max(rounding, patch.rounding)
+        inner.append([part[~is_open] for part in edges])
+        borders.append([part[is_open] for part in edges])
+        yield 0.3 + 0.6 * start / len(order)
+    if not inner:
+        return _NONE
+    inner.append(list(_joined(space, _Edges(*map(np.concatenate, zip(*borders, strict=True))), is_thorough)))
+    edges, found = _Edges(*map(np.concatenate, zip(*inner, strict=True))), [_NONE]
+    yield 0.9
+    order = chunks.spatial_order(mesh.positions[edges.vertices[:, 0]])
+    for start in range(0, len(order), 2 * _MOST_SEARCHED):  # Each edge is there twice.
+        found.append(
+            _among(space, _Edges(*(part[order[start : start + 2 * _MOST_SEARCHED]] for part in edges)), rounding)
+        )
+        yield 0.9 + 0.1 * start / len(order)
+    return Centers(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _search(space: Space) -> Steps[Centers]:
+    if is_slow(space.mesh):
+        return (yield from _in_large_mesh(space))
+    patch = patches.at(space, np.zeros(3))
+    yield 0.5
+    vertices = space.mesh.edges[patches.edges_in(space, patch)]
+    edges = patch.edges(space.keys(vertices))
+    kept = patch.may_be_rims(edges)
+    normals = np.append(patch.normals, np.zeros((1, 3)), 0)[edges.beside[kept]]
+    return _among(space, _Edges(vertices[kept], edges.bends[kept], normals), patch.rounding)
+
+
+def is_slow(mesh: Mesh) -> bool:
+    return len(mesh.triangles) > patches.WHOLE
+
+
+def of_body(body: Body, budget: TimeBudget) -> Centers:
+    """With points and axes in the world."""
+    space = Space.of(body)
+    own = space.result("centers", partial(_search, space), budget, body.name) if space else _NONE
+    return Centers(transform(body.matrix, own.points), unit(own.axes @ body.matrix[:3, :3].T), own.on_rims)
+
+
+def in_front(centers: Array, axes: Array, places: Array, reach: float) -> Array:
+    """For each center, the foremost one on its axis that is close by on screen; `places` is their (x, y, depth)."""
+    if not 0 < len(centers) <= _MOST_COMPARED:
+        return np.arange(len(centers))
+    offsets = centers[:, None] - centers
+    coaxial = length(cross(offsets, axes[:, None])) <= tolerances.COAXIAL * length(offsets)
+    close = length(places[:, None, :2] - places[:, :2]) < reach
+    return np.where(coaxial & close, places[:, 2], np.inf).argmin(1)
+
+
+def of_feature(feature: Feature) -> Hit | None:
+    """The center of a circle or a sphere, anchored to the element that it grew from."""
+    if feature.hit is None or feature.shape not in ("CIRCLE", "SPHERE"):
+        return None
+    return replace(feature.hit, kind="CIRCLE_CENTER", location=feature.center.copy(), normal=None, heading=None)
+
+
+def seed_of(center: Hit) -> Hit:
+    """The element that a center is anchored to."""
+    kind = {POINTS: "VERTEX", LINES: "EDGE", TRIANGLES: "FACE"}[center.arity]
+    return hits.on_element(kind, center.body, center.arity, center.index, center.vertices, center.weights)
+
+
+def round_feature(seed: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
+    """The circle of an edge, or the sphere of a face or of a scan's point."""
+    if seed.arity == LINES:
+        return growing.circle_at(seed, budget)
+    return growing.at(seed, ("SPHERE",), budget)
+
+
+def of_ball_seen(hit: Hit, sight: Array, budget: TimeBudget) -> Hit | None:
+    """The center of the ball that a hit is on, if that is cheap to tell. It shows where the ball faces the viewer.
+
+    A scan or a large mesh offers its balls' centers once one has been grown on it.
+    """
+    mesh = hit.body.mesh
+    if is_slow(mesh) or not len(mesh.triangles):
+        ball = growing.known_sphere(hit)
+    elif len(mesh.triangles) < _LEAST_BALL:
+        return None
+    else:
+        faces = [hit] if hit.kind == "FACE" else growing.faces_beside(hit)[:1]
+        faces_us = faces and abs(cast(Array, faces[0].normal) @ unit(sight)) > _FACING
+        ball = growing.at(faces[0], ("SPHERE",), budget) if faces_us else None
+    return ball and of_feature(ball)
+
+
+def center_hit(seed: Hit) -> Hit:
+    feature = round_feature(seed)
+    center = feature and of_feature(feature)
+    if center is None:
+        raise Undefined(f'The {"rim" if seed.arity == LINES else "sphere"} on "{seed.object_name}" is no longer round')
+    return center
+
+
+def on_rim(body: Body, ends: Array, budget: TimeBudget) -> Hit | None:
+    """The center of the rim that has an edge between these two vertices."""
+    space = Space.of(body)
+    if space is None:
+        return None
+    point = space.points(ends)[0]
+    edges = space.elements_near(LINES, lambda points: length(points - point))
+    pairs = body.mesh.edges[edges]
+    edges = edges[(pairs.min(1) == ends.min()) & (pairs.max(1) == ends.max())]
+    circle = round_feature(hits.on_edge(body, int(edges[0]), 0.5), budget) if len(edges) else None
+    return circle and of_feature(circle)

@@ -1,0 +1,194 @@
+"""The cylinder that a triangle of a modeled mesh is a facet of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry import tolerances
+from ..geometry.vectors import NEXT, Array, all_three, components, cross, dot, length, root_mean_square, unit
+from . import arcs, fits, flooding, planes
+from .feature import Extent, Feature
+from .fits import Fit
+from .flooding import Region, Surface
+from .patch import SMOOTH, Patch
+from .sides import Shapes
+from .space import Space, Steps
+
+_MOST_ROUNDS = 14
+_MOST_FITTED = 4000  # Vertices.
+_MOST_AXES = 3
+_LEAST_POINTS = 9  # For a guess from scattered vertices: five fit any cylinder.
+_SURE_SWEEP = math.radians(55)
+_LEAST_FACING = 0.8  # The cosine between a skewed triangle's normal and the radius.
+
+
+class _Guess(NamedTuple):
+    fit: Fit
+    step: float  # The angle that a usual facet spans.
+    is_sure: bool
+    slack: float
+
+
+def _runs_along(shapes: Shapes | Patch, axis: Array, rounding: float, tilt: float) -> Array:
+    slack = np.minimum(2 * rounding / (shapes.heights + tolerances.TINY) + tilt, tolerances.MOST_ROUNDED_BEND)
+    return np.abs(shapes.normals @ axis) <= slack + tolerances.FLAT_FACES
+
+
+def _from_section(patch: Patch, seed: int, facet: Region) -> Iterator[_Guess]:
+    """Most cylinders are prisms: cut across the facet's long sides, they show an arc."""
+    own = planes.sides_round(patch, facet)
+    own = own[patch.side_bends[own] <= SMOOTH]
+    steps = patch.segments[own, 1] - patch.segments[own, 0]
+    for _ in range(_MOST_AXES):
+        if not len(steps):
+            return
+        longest = steps[length(steps).argmax()]
+        axis, tilt = unit(longest), 2 * patch.rounding / float(length(longest))
+        steps = steps[length(cross(unit(steps), axis)) > tolerances.MOST_ROUNDED_BEND]
+        level = float(patch.corners[seed] @ axis @ (0.31, 0.33, 0.36))  # Not through a vertex.
+        above = patch.corners @ axis > level
+        crossing = (above != above.take(NEXT, 1)) & _runs_along(patch, axis, patch.rounding, tilt)[:, None]
+        cut = crossing.ravel().nonzero()[0]
+        if len(cut) < 6 or seed not in cut // 3:
+            continue
+        # Both sides of a joint, which may be a T, get the same number.
+        joints = components(len(patch.across), patch.first, patch.second) if patch.has_t_joints else patch.side_keys
+        _, firsts, ends = np.unique(joints[cut], return_index=True, return_inverse=True)
+        start, end = patch.segments[cut[firsts]].transpose(1, 0, 2)
+        points = start + (end - start) * ((level - start @ axis) / ((end - start) @ axis))[:, None]
+        ends, number = ends.reshape(-1, 2), int((cut[::2] // 3 == seed).argmax())
+        if found := arcs.search(points, ends, patch.rounding):
+            near = np.argsort(length(points[ends].mean(1) - points[ends[number]].mean(0)))[:8]
+            for arc in [each for each in dict.fromkeys(found.of_edge[[number, *near]].tolist()) if each >= 0][:3]:
+                fit = Fit("CYLINDER", found.centers[arc], axis, float(found.radii[arc]))
+                slack = float(found.slacks[arc]) + patch.rounding
+                yield _Guess(fit, float(found.steps[arc]), bool(found.is_sure[arc]), slack)
+
+
+def neighborhoods(patch: Patch, seed: int) -> Iterator[Array]:
+    """Sets of triangles round a seed: all round, then to each side only, as another surface may run into its own."""
+    allowed = ~patch.is_in_plane[:-1] | (patch.flats == patch.flats[seed])
+    for barred in (-1, *patch.across[3 * seed : 3 * seed + 3].tolist()):
+        own = allowed & (np.arange(len(allowed)) != barred)
+        rings = patch.rings(seed, 6, own)
+        for depth in (6, 3) if barred < 0 else (4,):
+            yield (rings <= depth).nonzero()[0]
+
+
+def _from_vertices(space: Space, patch: Patch, seed: int) -> Iterator[_Guess]:
+    """Meshers of trimmed faces skew their triangles, but keep every vertex on the surface."""
+    for near in neighborhoods(patch, seed):
+        vertices = patch.vertices[near].ravel()
+        points = space.points(vertices[np.unique(space.keys(vertices), return_index=True)[1]])
+        if len(points) < _LEAST_POINTS:
+            continue
+        normals = patch.normals[near]
+        axis = np.linalg.eigh((normals.T * patch.areas[near]) @ normals)[1][:, 0]
+        with suppress(Undefined):
+            flat = fits.fit("CIRCLE", points - np.outer((points - points[0]) @ axis, axis))
+            fit = fits.fit("CYLINDER", points, Fit("CYLINDER", flat.center, axis, flat.radius), steps=12)
+            slack = 2 * patch.rounding + (fit.radius or 0.0) * tolerances.ROUND_ARC
+            if np.abs(fit.distances(points)).max() <= slack / 2:
+                yield _Guess(fit, float(_spans(fit, patch.corners[near]).max()), False, slack)
+
+
+def _spokes(fit: Fit, points: Array) -> Array:
+    offsets, axis = points - fit.center, cast(Array, fit.axis)
+    return offsets - (offsets @ axis)[..., None] * axis
+
+
+def _spans(fit: Fit, corners: Array) -> Array:
+    """The angle round the axis that each triangle spans."""
+    spokes = unit(_spokes(fit, corners))
+    cosines = dot(spokes, spokes.take(NEXT, 1))
+    return np.arccos(np.minimum(np.minimum(cosines[:, 0], cosines[:, 1]), cosines[:, 2]).clip(-1, 1))
+
+
+def _wall(guess: _Guess) -> Surface:
+    fit, step, _, slack = guess
+    sag = (fit.radius or 0.0) * (1 - math.cos(min(step * 1.1, SMOOTH) / 2))
+
+    def holds(corners: Array) -> Array:
+        outside = fit.distances(corners)
+        return all_three((outside <= slack) & (outside >= -sag - slack))
+
+    def follows(corners: Array, shapes: Shapes) -> Array:
+        """A Boolean leaves vertices inside a prism's facets; a skewed triangle must have all on the surface."""
+        facing = np.abs(dot(shapes.normals, unit(_spokes(fit, corners.sum(1) / 3))))
+        is_prism = _runs_along(shapes, cast(Array, fit.axis), slack / 2, 0.0) & (facing >= math.cos(step * 0.7 + 0.02))
+        is_skewed = all_three(np.abs(fit.distances(corners)) <= slack) & (facing >= _LEAST_FACING)
+        return (is_prism | is_skewed) & (_spans(fit, corners) <= arcs.widest_side(step))
+
+    return Surface(lambda points: np.abs(fit.distances(points)) - sag - slack, holds, follows, partial(_spokes, fit))
+
+
+def _is_mitred(patch: Patch, region: Region, fit: Fit, size: float) -> bool:
+    """Each segment of a faceted ring is nearly a cylinder, but bends gently into the next at both ends."""
+    own, axis = planes.sides_round(patch, region), cast(Array, fit.axis)
+    steps = unit(patch.segments[own, 1] - patch.segments[own, 0])
+    own = own[(np.abs(steps @ axis) < 0.7) & (patch.side_bends[own] < SMOOTH)]
+    along = (patch.segments[own] - fit.center) @ axis
+    slants = [np.ptp(along[side]) if side.any() else 0.0 for side in (along[:, 0] < 0, along[:, 0] > 0)]
+    return size < 4 * (fit.radius or 0.0) and min(slants) > 4 * patch.rounding
+
+
+def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[Feature, Region] | None]:
+    region, vertices, points, sweep = None, np.empty(0, int), np.empty((0, 3)), 0.0
+    for _ in range(_MOST_ROUNDS):
+        found = yield from flooding.flood(space, int(patch.triangles[seed]), _wall(guess), patch.rounding)
+        if found is None or (region is not None and len(found.triangles) <= len(region.triangles)):
+            break
+        region, vertices = found, found.vertices(space)
+        points = space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)])
+        points = points[np.abs(guess.fit.distances(points)) <= guess.slack]
+        guess = guess._replace(fit=fits.fit("CYLINDER", points, guess.fit, steps=20))
+        # Vertices inside a facet, but close to its side, pull the radius in.
+        errors = guess.fit.distances(points)
+        points = points[errors >= min(float(np.median(errors)) - patch.rounding, 0.0)]
+        guess = guess._replace(fit=fits.fit("CYLINDER", points, guess.fit, steps=20))
+        if not len(region.border):
+            return None
+        sweep = arcs.coverage(arcs.angles_round(guess.fit.center, cast(Array, guess.fit.axis), region.border))[1]
+        if sweep == math.tau and len(vertices) > _MOST_FITTED:
+            break
+    if region is None:
+        return None
+    axis, radius = cast(Array, guess.fit.axis), guess.fit.radius or 0.0
+    along = (region.border - guess.fit.center) @ axis
+    size, fit = (
+        float(np.ptp(along)),
+        guess.fit._replace(center=guess.fit.center + axis * (along.min() + along.max()) / 2),
+    )
+    doubt, is_wide = float(arcs.doubt(patch.rounding, sweep)), sweep >= max(_SURE_SWEEP, 3.9 * guess.step)
+    if not (guess.is_sure or is_wide) or sweep < arcs.LEAST_SWEEP or doubt > tolerances.MOST_RADIUS_DOUBT * radius:
+        return None
+    if _is_mitred(patch, region, fit, size):
+        return None
+    extent = Extent(vertices, space.unstretched(region.border), region.fill(space))
+    wall = Feature(*fit, root_mean_square(fit.distances(points)), len(points), None, extent, length=size, sweep=sweep)
+    return replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region
+
+
+def grow(space: Space, patch: Patch, seed: int, facet: Region) -> Steps[tuple[Feature, Region] | None]:
+    for guess in _from_section(patch, seed, facet):
+        with suppress(Undefined):
+            if found := (yield from _grown(space, patch, seed, guess)):
+                return found
+    yield 0.5
+    # An oval prism has shown no arc; a few of its facets would pass for a cylinder all the same.
+    near = (patch.rings(seed, 3, ~patch.is_in_plane[:-1]) <= 3).nonzero()[0]
+    spread = np.linalg.svd(patch.normals[near], compute_uv=False)
+    if len(near) < 3 or spread[2] <= patch.rounding / patch.heights[near].min() + tolerances.FLAT_FACES:
+        return None
+    for guess in _from_vertices(space, patch, seed):
+        with suppress(Undefined):
+            return (yield from _grown(space, patch, seed, guess))
+    return None

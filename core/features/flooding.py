@@ -1,0 +1,135 @@
+"""The connected triangles that lie on a shape, found block by block so that any size can be interrupted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.mesh import TRIANGLES, Mesh
+from ..geometry.vectors import NEXT, Array, components, dot, length
+from . import sides
+from .sides import Shapes
+from .space import Space, Steps
+
+_BLOCK = 8192
+_MOST_FILL = 30_000  # Triangles. A larger region is drawn by its outline and an even sample.
+_ONE = np.uint64(1)
+
+
+class Surface(NamedTuple):
+    """The shape to flood."""
+
+    distances: Callable[[Array], Array]  # Zero or less for (n, 3) points that may be near it.
+    holds: Callable[[Array], Array]  # Which (n, 3, 3) triangles have their corners on it.
+    follows: Callable[[Array, Shapes], Array]  # Which of those also run along it.
+    outward: Callable[[Array], Array]  # Its normal at (n, 3) points, of any length.
+
+
+class Region(NamedTuple):
+    triangles: Array  # Ascending.
+    border: Array  # (n, 2, 3)
+    area: float
+    area_vector: Array  # The sum of the triangles' areas times their normals, all turned outward.
+    centroid: Array
+    overlaps: bool
+
+    def vertices(self, space: Space) -> Array:
+        used = np.zeros(len(space.mesh.positions), bool)
+        used[space.mesh.triangles.take(self.triangles, 0)] = True
+        return used.nonzero()[0]
+
+    def fill(self, space: Space) -> Array:
+        shown = self.triangles[:: -(-len(self.triangles) // _MOST_FILL)]
+        return space.mesh.positions[space.mesh.triangles[shown]].astype(np.float64)
+
+
+class _Block(NamedTuple):
+    triangles: Array
+    labels: Array  # Of each triangle's piece, numbered from 0.
+    sums: Array  # For each piece: area, area vector, area times centroid, and the number of doubled sides.
+    open_keys: Array
+    open_labels: Array
+    open_segments: Array
+
+
+def _pair(keys: Array) -> tuple[Array, Array, Array, Array]:
+    """Of sides, whose keys end in a bit for their direction: pairs that join, the unjoined, and the doubled.
+
+    Neighbors run along their side in opposite directions. Two that run the same way overlap.
+    """
+    order, starts, counts = sides.runs(keys >> _ONE)
+    forward = np.bincount(starts, keys[order] & _ONE, len(keys))[starts]
+    joined = (forward > 0) & (forward < counts)
+    later = joined & (starts != np.arange(len(keys)))
+    return order[starts[later]], order[later], order[~joined], order[(forward > 1) | (counts - forward > 1)]
+
+
+def _without_doubles(mesh: Mesh, triangles: Array, keys: Array, seed: int) -> Array:
+    """A mask that drops each face with another's corners. Their triangles may differ, so a sum of keys tells."""
+    faces, numbers = np.unique(mesh.triangle_faces[triangles], return_inverse=True)
+    sums = np.zeros(len(faces), np.uint64)
+    np.add.at(sums, numbers, (keys * mesh.real_sides(triangles)).sum(1))
+    order = np.argsort(faces != mesh.triangle_faces[seed], kind="stable")
+    return np.isin(numbers, order[np.unique(sums[order], return_index=True)[1]])
+
+
+def _block(space: Space, triangles: Array, surface: Surface, seed: int, may_double: bool = True) -> _Block:
+    vertices = space.mesh.triangles.take(triangles, 0)
+    corners = space.points(vertices)
+    kept = surface.holds(corners).nonzero()[0]
+    shapes = sides.shapes_of(corners[kept], space.rounding)
+    chosen = shapes.is_proper & surface.follows(corners[kept], shapes)
+    kept, normals, areas = kept[chosen], shapes.normals[chosen], shapes.areas[chosen]
+    triangles, corners, keys = triangles[kept], corners[kept], space.keys(vertices[kept])
+    middles = (corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3
+    flipped, following = dot(normals, surface.outward(middles)) < 0, keys.take(NEXT, 1)
+    side_keys = (((keys + following) << _ONE) | ((keys < following) ^ flipped[:, None])).ravel()
+    first, second, lone, doubled = _pair(side_keys)
+    if may_double and len(doubled):
+        return _block(space, triangles[_without_doubles(space.mesh, triangles, keys, seed)], surface, seed, False)
+    roots = components(len(triangles), first // 3, second // 3)
+    labels = (np.cumsum(roots == np.arange(len(roots))) - 1)[roots]
+    columns = [areas, *(normals.T * np.where(flipped, -areas, areas)), *(middles.T * areas)]
+    _, twins, count = np.unique(
+        side_keys[doubled] + labels[doubled // 3].astype(np.uint64) * np.uint64(2),
+        return_index=True,
+        return_counts=True,
+    )
+    columns.append(np.bincount(doubled[twins[count > 1]] // 3, minlength=len(triangles)))
+    sums = np.stack([np.bincount(labels, column) for column in columns], 1)
+    ends = np.stack([lone % 3, NEXT[lone % 3]], 1)
+    segments = corners[lone[:, None] // 3, np.where(flipped[lone // 3, None], ends[:, ::-1], ends)]
+    return _Block(triangles, labels, sums, side_keys[lone], labels[lone // 3], segments)
+
+
+def flood(space: Space, seed: int, surface: Surface, rounding: float) -> Steps[Region | None]:
+    """The region of a triangle of the mesh; None if it is not on the surface itself."""
+    candidates, blocks, count = space.elements_near(TRIANGLES, surface.distances), [], 0
+    for start in range(0, len(candidates), _BLOCK):
+        block = _block(space, candidates[start : start + _BLOCK], surface, seed)
+        blocks.append(block._replace(labels=block.labels + count, open_labels=block.open_labels + count))
+        count += len(block.sums)
+        yield start / len(candidates)
+    if not count:
+        return None
+    triangles, labels, sums, keys, owners, segments = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    if not (is_seed := triangles == seed).any():
+        return None
+    first, second, lone, _ = _pair(keys)
+    yield 0.9
+    a, b, shared = sides.overlaps(segments[lone], sides.GAP * rounding)
+    steps = segments[lone, 1] - segments[lone, 0]
+    opposite = dot(steps[a], steps[b]) < 0
+    stacked = owners[lone[np.stack([a, b])[:, ~opposite]]]
+    a, b, shared = a[opposite], b[opposite], shared[opposite]
+    pieces = components(count, owners[np.append(first, lone[a])], owners[np.append(second, lone[b])])
+    inside = pieces == pieces[labels[is_seed][0]]
+    is_border = np.bincount(np.append(a, b), np.tile(shared, 2), len(lone)) < length(steps) / 2
+    border = segments[lone[is_border & inside[owners[lone]]]]
+    total, members = sums[inside].sum(0), np.zeros(len(space.mesh.triangles), bool)
+    overlaps = bool(total[7] or inside[stacked].all(0).any())
+    yield 0.95
+    members[triangles[inside[labels]]] = True
+    return Region(members.nonzero()[0], border, float(total[0]), total[1:4], total[4:7] / total[0], overlaps)

@@ -1,0 +1,99 @@
+"""The flat region round a triangle of a modeled mesh."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry import tolerances
+from ..geometry.vectors import Array, all_three, cross, length, root_mean_square, unit
+from . import flooding
+from .feature import Extent, Feature
+from .flooding import Region, Surface
+from .patch import Patch
+from .space import Space, Steps
+
+_MOST_ROUNDS = 10
+_GROWTH = 12  # Of the reach from one round to the next, on a large mesh.
+_MOST_CHECKED = 20_000  # Vertices.
+_FACET_BEND = math.radians(24)
+_FACET_WIDTH = 2.0  # A stretch is wider than a facet from this many times its neighbor's width.
+
+
+def _slab(origin: Array, normal: Array, thickness: float, tilt: float, reach: float, rounding: float) -> Surface:
+    """Rounding tilts a small region, so its plane is trusted less the farther it is carried."""
+
+    def beyond(points: Array) -> Array:
+        offsets = points - origin
+        return np.abs(offsets @ normal) - thickness - tilt * length(offsets)
+
+    return Surface(
+        lambda points: np.maximum(beyond(points) / (1 + tilt), length(points - origin) - reach),
+        lambda corners: all_three(beyond(corners) <= 0),
+        lambda _, shapes: length(cross(shapes.normals, normal)) <= tilt + 2 * thickness / (shapes.heights + rounding),
+        lambda _: normal,
+    )
+
+
+def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] | None]:
+    """Floods within what rounding allows, then checks the region as a whole and tightens if it is bent."""
+    rounding, triangle = patch.rounding, int(patch.triangles[seed])
+    flat = (patch.flats == patch.flats[seed]).nonzero()[0]
+    best, found = int(flat[patch.heights[flat].argmax()]), None
+    reach = math.inf if patch.box is None else _GROWTH * max(float(patch.box[3]), float(patch.heights[best]))
+    origin, normal, doubt = patch.corners[best].mean(0), patch.normals[best], 2 * rounding / patch.heights[best]
+    origin = origin if patch.box is None else _on_plane(patch.corners[seed].mean(0), origin, normal)
+    most_tilt = tolerances.MOST_ROUNDED_BEND
+    for _ in range(_MOST_ROUNDS):
+        tilt = min(doubt, most_tilt) + tolerances.FLAT_FACES
+        slab = _slab(origin, normal, 2 * rounding, tilt, reach, rounding)
+        region = yield from flooding.flood(space, triangle, slab, rounding)
+        if region is None and found is None and best != seed:  # The stretch is slightly curved.
+            best, origin, normal = seed, patch.corners[seed].mean(0), patch.normals[seed]
+            continue
+        if region is None:
+            break
+        vertices, axis = region.vertices(space), unit(region.area_vector)
+        offsets = space.points(vertices[:: -(-len(vertices) // _MOST_CHECKED)]) - region.centroid
+        heights, size = offsets @ axis, float(length(offsets).max())
+        if np.abs(heights).max() > 2 * rounding + tolerances.FLAT_FACES * size:
+            most_tilt = min(doubt, most_tilt) / 4
+            continue
+        is_same = found is not None and len(found[1].triangles) == len(region.triangles)
+        is_cut = length(region.border - origin).max(initial=0) > reach * 0.9
+        is_complete = is_same or doubt <= most_tilt
+        doubt = rounding * float(length(region.border[:, 1] - region.border[:, 0]).sum()) / region.area
+        extent = Extent(vertices, space.unstretched(region.border), region.fill(space))
+        area, deviation = None if region.overlaps else region.area, root_mean_square(heights)
+        plane = Feature("PLANE", region.centroid, axis, None, deviation, len(vertices), None, extent, area=area)
+        found = replace(plane, uncertainty=rounding / 4, tilt=doubt), region
+        if is_complete and not is_cut:
+            break
+        origin, normal, reach = region.centroid, axis, reach * (_GROWTH if is_cut else 1)
+    return found
+
+
+def _on_plane(point: Array, origin: Array, normal: Array) -> Array:
+    return point - normal * ((point - origin) @ normal)
+
+
+def sides_round(patch: Patch, region: Region) -> Array:
+    """The sides by which a region borders on other triangles of the patch."""
+    places = region.triangles.searchsorted(patch.triangles)
+    inside = region.triangles.take(places, mode="clip") == patch.triangles
+    own = (inside.nonzero()[0][:, None] * 3 + np.arange(3)).ravel()
+    return own[(patch.across[own] >= 0) & ~inside[patch.across[own]]]
+
+
+def is_facet(patch: Patch, region: Region) -> bool:
+    """Whether a flat region is one of many alike that make a curved surface: it bends gently into two as wide."""
+    own = sides_round(patch, region)
+    own = own[patch.side_bends[own] < _FACET_BEND][:64]
+    starts, ends, beyond = *patch.segments[own].transpose(1, 0, 2), patch.across[own]
+    headings, outline = unit(ends - starts)[:, None], region.border[:: -(-len(region.border) // 256) or 1, 0]
+    widths = length(cross(outline - starts[:, None], headings)).max(1, initial=0)
+    neighbors = length(cross(patch.corners[beyond] - starts[:, None], headings)).max(1, initial=0)
+    normals = patch.normals[beyond[widths <= _FACET_WIDTH * neighbors]]
+    return len(normals) > 1 and length(cross(normals, normals[0])).max() > tolerances.MOST_WOBBLE

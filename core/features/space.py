@@ -1,0 +1,118 @@
+"""A mesh in the space where its shapes are as in the world, but for place, turn and even scale."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Callable, Generator, Hashable
+from typing import TypeVar, cast
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry import rounding, tolerances
+from ..geometry.hit import Body
+from ..geometry.mesh import LARGEST, Mesh
+from ..geometry.vectors import Array, length
+from ..time_budget import TimeBudget
+
+T = TypeVar("T")
+Steps = Generator[float, None, T]  # Long work. It yields how far it is, and returns its result.
+
+_MOST_SPACES = 16  # Of one mesh, whose instances may each be stretched in their own way.
+_MOST_KEPT = 512
+_MIX = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
+_EVEN = np.eye(3)
+
+
+def stretches(matrices: Array) -> Array:
+    """What each (4, 4) matrix does to shapes, as a metric that is rounded so that equal ones match."""
+    metric = matrices[:, :3, :3].transpose(0, 2, 1) @ matrices[:, :3, :3]
+    metric = metric / np.maximum(metric.diagonal(axis1=1, axis2=2).max(1), tolerances.TINY)[:, None, None]
+    even = (np.abs(metric - _EVEN) < tolerances.FLOAT32_MATRIX).all((1, 2))
+    return np.where(even[:, None, None], _EVEN, metric.astype(np.float32))
+
+
+class Space:
+    """Keeps what was found in it, so moving or turning the object costs nothing."""
+
+    def __init__(self, mesh: Mesh, stretch: Array | None) -> None:
+        self._mesh = weakref.ref(mesh)  # The mesh keeps its spaces.
+        self.stretch = stretch
+        self.unstretch = _EVEN if stretch is None else np.linalg.inv(stretch)
+        self.rounding = rounding.of(mesh)
+        self._cell = 2.0 ** (math.frexp(max(mesh.magnitude, tolerances.LEAST_EXTENT))[1] - 24)
+        self._lists: dict[str, object] = {}
+        self._results: dict[Hashable, object] = {}
+        self._running: dict[Hashable, Steps[object]] = {}
+
+    @staticmethod
+    def of(body: Body) -> Space | None:
+        """None for a body that is scaled flat."""
+        return Space.under(body.mesh, stretches(body.matrix[None])[0])
+
+    @staticmethod
+    def under(mesh: Mesh, metric: Array) -> Space | None:
+        kept: dict[bytes, Space] = mesh.derived("spaces", dict)
+        if (key := metric.tobytes()) not in kept:
+            if len(kept) > _MOST_SPACES:
+                kept.clear()
+            try:
+                kept[key] = Space(mesh, None if key == _EVEN.tobytes() else np.linalg.cholesky(metric).T)
+            except np.linalg.LinAlgError:
+                return None
+        return kept[key]
+
+    @property
+    def mesh(self) -> Mesh:
+        return cast(Mesh, self._mesh())
+
+    def stretched(self, own: Array) -> Array:
+        return own if self.stretch is None else own @ self.stretch.T
+
+    def unstretched(self, points: Array) -> Array:
+        return points if self.stretch is None else points @ self.unstretch.T
+
+    def points(self, vertices: Array) -> Array:
+        return self.stretched(self.mesh.positions.take(vertices, 0).astype(np.float64))
+
+    def keys(self, vertices: Array) -> Array:
+        """A hash of each vertex's position, to float32's step at the mesh's far end. It welds seams without a sort."""
+        cells = np.rint(self.mesh.positions.take(vertices, 0).clip(-LARGEST, LARGEST) / np.float32(self._cell))
+        mixed = cells.astype(np.int64).view(np.uint64) * _MIX
+        keys = mixed[..., 0] + mixed[..., 1] + mixed[..., 2] + _MIX[0]
+        keys ^= keys >> np.uint64(31)
+        keys *= _MIX[1]
+        return keys ^ (keys >> np.uint64(29))
+
+    def elements_near(self, arity: int, distances: Callable[[Array], Array]) -> Array:
+        """The elements of all chunks that may reach where `distances` is zero or less, in chunk order."""
+        chunks = self.mesh.chunks(arity)
+        if chunks.boxes is None:
+            return chunks.order
+        radii = length(chunks.boxes[3:].T) * (1.0 if self.stretch is None else np.linalg.norm(self.stretch, 2))
+        return chunks.elements((distances(self.stretched(chunks.boxes[:3].T)) <= radii).nonzero()[0])
+
+    def list_of(self, name: str, _item: type[T]) -> list[T]:
+        return cast("list[T]", self._lists.setdefault(name, []))
+
+    def has(self, key: Hashable) -> bool:
+        return key in self._results
+
+    def result(self, key: Hashable, start: Callable[[], Steps[T]], budget: TimeBudget, name: str) -> T:
+        """Runs long work until the budget ends; the next call goes on from there. A refusal is kept too."""
+        if key not in self._results:
+            steps = self._running.pop(key, None) or start()
+            try:
+                while True:
+                    fraction = next(steps)
+                    self._running = {key: steps}  # Only the latest: the pointer has left the others.
+                    budget.check(name, fraction)
+            except (StopIteration, Undefined) as end:
+                self._running.pop(key, None)
+                if len(self._results) > _MOST_KEPT:
+                    self._results = {each: kept for each, kept in self._results.items() if isinstance(each, str)}
+                self._results[key] = end.value if isinstance(end, StopIteration) else Undefined(str(end))
+        if isinstance(found := self._results[key], Undefined):
+            raise Undefined(str(found))
+        return cast(T, found)

@@ -1,0 +1,24 @@
+"""Radius: what Diameter takes, drawn from the center, with the arc's angle and length."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..measuring import rounds
+from ..measuring.pick import Pick
+from ..measuring.reading import Reading
+from ..measuring.surroundings import Surroundings
+from .diameter import Diameter
+
+
+class Radius(Diameter):
+    name, number, label, icon = "RADIUS", 9, "Radius", "SPHERECURVE"
+    how = "Click an arc, a fillet or a ball, or three points"
+    dimension_type = "RADIUS"
+    prefix = "R "
+
+    def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
+        if (found := rounds.of(picks, scene)) is None:
+            return None
+        parts = {"Angle": found.sweep, "Arc": found.sweep * found.radius}
+        return found.reading(found.radius, (found.center, found.center + found.spoke), parts)

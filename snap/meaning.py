@@ -1,0 +1,149 @@
+"""Which feature the pointer means, for the kinds that measure features."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple, cast
+
+from ..core.errors import Undefined
+from ..core.features import centers, growing
+from ..core.features.creases import SEEN
+from ..core.features.feature import Feature
+from ..core.features.patch import CREASE, SMOOTH
+from ..core.features.rims import SHARP_RIM
+from ..core.geometry.hit import Hit
+from ..core.geometry.mesh import TRIANGLES
+from ..core.geometry.vectors import Array, Pixel
+from ..core.measuring.rounds import ROUND
+from ..core.time_budget import TimeBudget
+from .picker import Picker
+from .unseen import Filter
+
+_OVER_SURFACE = 0.45  # Of the radius: over a face, an edge must be this near to be meant.
+_POINT_KINDS = frozenset({"VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN", "INTERSECTION"})
+
+
+class Choice(NamedTuple):
+    hit: Hit | None
+    feature: Feature | None = None
+    refusal: str = ""  # Why there is no feature, where the data has a reason to give.
+
+
+class Reader(NamedTuple):
+    picker: Picker
+    pixel: Pixel
+    radius: float
+    kinds: Collection[str]  # The snaps that are on.
+    shapes: Collection[str]
+    wanted: Filter
+
+    @property
+    def _budget(self) -> TimeBudget:
+        return self.picker.projected.budget
+
+    def _surface(self, hit: Hit) -> Choice:
+        try:
+            feature = growing.surface_at(hit, self._budget)
+        except Undefined as error:
+            return Choice(hit, None, str(error))
+        if feature and feature.shape == "PLANE" and hit.normal is None:
+            feature = feature.facing(-self.picker.projected.view.sight(hit.location))
+        if feature is None and growing.is_on_scan(hit):
+            return Choice(hit, None, "The scan is not flat or round here, or has too few points to tell")
+        return Choice(hit, feature if feature and feature.shape in self.shapes else None)
+
+    def _is_inside_round(self, hit: Hit) -> bool:
+        """The facets of a coarse bore or ball meet at edges as sharp as a part's own."""
+        faces = growing.faces_beside(hit)
+        if len(faces) < 2 or abs(cast(Array, faces[0].normal) @ cast(Array, faces[1].normal)) < math.cos(SMOOTH):
+            return False
+        first = growing.at(faces[0], ("CYLINDER", "SPHERE"), self._budget)
+        second = first and growing.at(faces[1], ("CYLINDER", "SPHERE"), self._budget)
+        return bool(first and second and first.extent is second.extent)
+
+    def _edge(self, hit: Hit) -> Choice | None:
+        """None if the edge is part of a surface, or of no use to this kind."""
+        circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
+        if circle:
+            return Choice(hit, circle) if "CIRCLE" in self.shapes else None
+        bend = growing.bend_at(hit)
+        is_ridge = (
+            "LINE" in self.shapes and bend >= CREASE and not growing.circle_at(hit, self._budget, smooth_too=False)
+        )
+        if (0 < bend < SHARP_RIM and not is_ridge) or self._is_inside_round(hit):
+            return None
+        if "LINE" in self.shapes:
+            return Choice(hit, growing.line_at(hit, self._budget))
+        return Choice(hit) if "CIRCLE" in self.shapes and bend else None
+
+    def _nearest_edge(self, reach: float) -> Choice | None:
+        if "EDGE" not in self.kinds or not {"LINE", "CIRCLE"} & set(self.shapes):
+            return None
+        edges = self.picker.each(["EDGE"], self.pixel, reach, self.wanted)
+        return next(filter(None, (self._edge(hit) for hit in edges if not growing.is_on_scan(hit))), None)
+
+    def _point(self, reach: float) -> Choice | None:
+        """A corner, a center, or the cut; not one of the vertices that a rim or a ball is made of."""
+        hit = self.picker.snap(self.pixel, reach, _POINT_KINDS.intersection(self.kinds), self.wanted)
+        if hit is None:
+            return None
+        if hit.kind == "SECTION" and hit.arity == TRIANGLES:
+            surface = self._surface(hit)
+            return (
+                surface
+                if surface.refusal or (surface.feature and (surface.feature.is_fitted or surface.feature.radius))
+                else Choice(hit)
+            )
+        if hit.kind == "SECTION" and (
+            round_wall := growing.at(hit, {"CYLINDER", "SPHERE"} & set(self.shapes), self._budget)
+        ):
+            return Choice(hit, round_wall) if self._is_inside_round(hit) or round_wall.is_fitted else Choice(hit)
+        if hit.kind in ("VERTEX", "SECTION") and growing.is_on_scan(hit):
+            return self._surface(hit)
+        if hit.kind == "CIRCLE_CENTER" and "CIRCLE" in self.shapes:
+            return Choice(seed := centers.seed_of(hit), centers.round_feature(seed, self._budget))
+        if hit.kind != "VERTEX":
+            return Choice(hit)
+        circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
+        if circle and not growing.is_sharp_corner(hit):
+            return Choice(hit, circle) if "CIRCLE" in self.shapes and "EDGE" not in self.kinds else None
+        return None if self._is_inside_round(hit) or not (circle or growing.is_sharp_corner(hit)) else Choice(hit)
+
+    def _smooth_rim(self) -> Choice | None:
+        """Where a wall runs into a fillet, nothing but the ring's shape marks its end."""
+        seen = self.wanted._replace(level=min(self.wanted.level, SEEN))
+        for hit in self.picker.each(["EDGE"], self.pixel, self.radius * _OVER_SURFACE, seen):
+            if circle := growing.circle_at(hit, self._budget, rims_only=True):
+                return Choice(hit, circle)
+        return None
+
+    def face(self) -> Choice:
+        """For the kinds that take nothing but a surface. A cloud has none, so its points stand in."""
+        hit = self.picker.snap(self.pixel, self.radius, {"FACE"})
+        point = self._cloud_point()
+        return self._surface(hit) if (hit := point or hit) else Choice(None)
+
+    def _cloud_point(self) -> Hit | None:
+        if not self.picker.has_clouds(self.pixel):
+            return None
+        hit = next(self.picker.each(["VERTEX"], self.pixel, self.radius), None)
+        return hit if hit and not len(hit.body.mesh.edges) and growing.is_on_scan(hit) else None
+
+    def read(self) -> Choice:
+        face = self.picker.snap(self.pixel, self.radius, {"FACE"}.intersection(self.kinds))
+        has_cut = "SECTION" in self.kinds and self.picker.projected.scope.section
+        sample = "VERTEX" in self.kinds and self._cloud_point()
+        if sample := sample or (face and not has_cut and growing.is_on_scan(face) and face):
+            return self._surface(sample)
+        reach, wants_round = self.radius * (_OVER_SURFACE if face else 1), set(self.shapes) <= set(ROUND)
+        point = self._point(self.radius / 3 if wants_round else reach)
+        is_cut = point and point.hit and point.hit.kind == "SECTION"
+        edge = None if is_cut or (point and not wants_round) else self._nearest_edge(reach)
+        if found := (edge if edge and edge.feature else point or edge):
+            return found
+        surface = self._surface(face) if face else Choice(None)
+        if wants_round and not surface.feature and not (face and growing.is_on_scan(face)):
+            rim = self._smooth_rim() or self._nearest_edge(self.radius)
+            return rim if rim and rim.feature else surface
+        return surface

@@ -1,0 +1,79 @@
+"""Scores printed and machined parts, each as four kinds of file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Euler
+
+from core.geometry.vectors import Array, length
+from core.saved import Json
+from scene.stubs import untyped
+
+from .clicking import Tally, click, value_of
+
+_TURN = np.array(Euler((0.4, -0.7, 1.1)).to_matrix(), float)
+_KINDS = {"RIM": "DIAMETER", "WALL": "DIAMETER", "NOT_ROUND": "DIAMETER", "CENTRE": "DISTANCE"}
+_SHARE, _LENGTH, _ANGLE = 0.002, 0.005, np.radians(0.05)  # A right value is this near: lengths are in mm.
+
+
+def _import_stl(path: Path) -> None:
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+    bpy.ops.wm.stl_import(filepath=str(path))
+
+
+def _through_gltf(folder: Path) -> None:
+    """Which splits the mesh at every crease."""
+    path = str(folder / "part.glb")
+    untyped(bpy.ops.export_scene).gltf(filepath=path)
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+    untyped(bpy.ops.import_scene).gltf(filepath=path)
+
+
+def _through_six_digits(folder: Path, turn: Array) -> None:
+    mesh, path = bpy.data.meshes[0], folder / "part.stl"
+    positions = np.array([vertex.co for vertex in mesh.vertices], float) @ turn.T
+    rows = [f"vertex {x:.6g} {y:.6g} {z:.6g}\n" for x, y, z in positions.tolist()]
+    loops = ("".join(rows[k] for k in untyped(face).vertices) for face in mesh.polygons)
+    facets = "".join(f"facet normal 0 0 0\nouter loop\n{loop}endloop\nendfacet\n" for loop in loops)
+    path.write_text(f"solid part\n{facets}endsolid part\n")
+    _import_stl(path)
+
+
+def _score(feature: Json, turn: Array, tally: Tally, about: str) -> None:
+    name, places = str(feature["kind"]), [turn @ each["at"] for each in feature["clicks"]]
+    kind = _KINDS.get(name, name)
+    picks = [
+        click(kind, at, turn @ each["from"], each["width"]) for at, each in zip(places, feature["clicks"], strict=True)
+    ]
+    if name == "CENTRE":
+        found = picks[0] if getattr(picks[0], "kind", "") == "CIRCLE_CENTER" else None
+        return tally.judge(found and float(length(untyped(found).location - places[0])), 2 * _LENGTH, about)
+    value = value_of(kind, picks)
+    if name == "NOT_ROUND":
+        return tally.note("right" if value is None else "wrong", f"{about}: gave {value}")
+    low, high = sorted((feature["value"], feature.get("faceted", feature["value"])))
+    error = None if value is None else value - min(max(value, low), high)
+    return tally.judge(error, _ANGLE if name == "ANGLE" else max(_SHARE * high, _LENGTH), f"{about}, {high}")
+
+
+def run(data: Path, only: str, folder: Path) -> None:
+    forms: dict[str, Callable[[], None]] = {
+        "binary STL": lambda: None,
+        "glTF": lambda: _through_gltf(folder),
+        "six-digit STL": lambda: _through_six_digits(folder, np.eye(3)),
+        "turned, six-digit STL": lambda: _through_six_digits(folder, _TURN),
+    }
+    for form, convert in forms.items():
+        tally = Tally(f"parts, {form}")
+        for path in sorted((data / "parts").glob(f"*{only}*.stl")):
+            _import_stl(path)
+            convert()
+            for number, feature in enumerate(json.loads(path.with_suffix(".json").read_text())["features"]):
+                about = f"{path.stem} {number} {feature['kind']} {feature.get('about', '')}"
+                _score(feature, _TURN if "turned" in form else np.eye(3), tally, about)
+        tally.report(0.001, 0.04)

@@ -1,0 +1,43 @@
+"""Clicks public data with known answers, as a user would, and prints the scores: python3 -m tools.score [SET ...]
+
+SNAP_MEASURE_DATA names the data's folder; docs/features.md says what it holds.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from . import build, machine, wheels
+
+_SETS = ("parts", "spheres", "clouds", "fits", "room")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python3 -m tools.score", description=__doc__)
+    parser.add_argument("sets", nargs="*", metavar="SET", help=f"any of: {' '.join(_SETS)}")
+    parser.add_argument("--only", default="", help="only the files whose names hold this")
+    parser.add_argument("--misses", action="store_true", help="list each click that is not right")
+    arguments = parser.parse_args()
+    names, data = arguments.sets or _SETS, os.environ.get("SNAP_MEASURE_DATA", "")
+    if unknown := set(names) - set(_SETS):
+        parser.error(f"no such set: {' '.join(unknown)}")
+    if set(names) != {"room"} and not (data and Path(data).is_dir()):
+        parser.error("set SNAP_MEASURE_DATA to the folder of the data")
+    folder, script = machine.scratch("score"), machine.SOURCE / "tools" / "inside" / "score.py"
+    inputs = [build.build(folder), Path(data).resolve(), arguments.only, *names]
+    lines = wheels.first_available().run(script, inputs, folder).splitlines()
+    print(
+        *(line for line in lines if line.startswith(("|", "MISSED")) or (arguments.misses and line.startswith("*"))),
+        sep="\n",
+    )
+    return int(any(line.startswith("MISSED") for line in lines))
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except machine.Unavailable as error:
+        sys.exit(f"Cannot score: {error}")
