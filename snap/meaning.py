@@ -14,13 +14,17 @@ from ..core.features.patch import CREASE, SMOOTH
 from ..core.features.rims import SHARP_RIM
 from ..core.geometry.hit import Hit
 from ..core.geometry.mesh import TRIANGLES
-from ..core.geometry.vectors import Array, Pixel
+from ..core.geometry.vectors import Array, Pixel, length
+from ..core.measuring import elements, shortest
+from ..core.measuring.pick import Pick
 from ..core.measuring.rounds import ROUND
 from ..core.time_budget import TimeBudget
 from .picker import Picker
 from .unseen import Filter
 
-_OVER_SURFACE = 0.45  # Of the radius: over a face, an edge must be this near to be meant.
+_OVER_SURFACE = 0.35  # Of the radius: over a face, an edge must be this near to be meant.
+_AMID = 4  # A face that ends within this many times the way from its edge to the pointer keeps the click,
+_ON_EDGE = 0.75  # unless the pointer is this many pixels from the edge.
 _POINT_KINDS = frozenset({"VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN", "INTERSECTION"})
 
 
@@ -65,9 +69,10 @@ class Reader(NamedTuple):
     def _edge(self, hit: Hit) -> Choice | None:
         """None if the edge is part of a surface, or of no use to this kind."""
         circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
-        if circle:
-            return Choice(hit, circle) if "CIRCLE" in self.shapes else None
         bend = growing.bend_at(hit)
+        if circle:
+            is_ring = bend <= SMOOTH and self._is_inside_round(hit)
+            return Choice(hit, circle) if "CIRCLE" in self.shapes and not is_ring else None
         is_ridge = (
             "LINE" in self.shapes and bend >= CREASE and not growing.circle_at(hit, self._budget, smooth_too=False)
         )
@@ -82,6 +87,17 @@ class Reader(NamedTuple):
             return None
         edges = self.picker.each(["EDGE"], self.pixel, reach, self.wanted)
         return next(filter(None, (self._edge(hit) for hit in edges if not growing.is_on_scan(hit))), None)
+
+    def _is_amid(self, face: Hit, near: Choice) -> bool:
+        """Whether the pointer is well inside a face that is so narrow that an edge or a corner is within reach."""
+        view, flat = self.picker.projected.view, growing.at(face, ("PLANE",), self._budget)
+        if flat is None or near.hit is None or near.hit.kind not in ("EDGE", "VERTEX"):
+            return False
+        away = self.pixel - view.project(near.hit.location)[:2]
+        beyond = view.plane_point(tuple(self.pixel + away * _AMID), face.location, cast(Array, flat.axis))
+        return length(away) > _ON_EDGE and (
+            beyond is None or shortest.first_inside(elements.of(Pick.of(flat)), beyond[None]) is None
+        )
 
     def _point(self, reach: float) -> Choice | None:
         """A corner, a center, or the cut; not one of the vertices that a rim or a ball is made of."""
@@ -140,10 +156,12 @@ class Reader(NamedTuple):
         point = self._point(self.radius / 3 if wants_round else reach)
         is_cut = point and point.hit and point.hit.kind == "SECTION"
         edge = None if is_cut or (point and not wants_round) else self._nearest_edge(reach)
-        if found := (edge if edge and edge.feature else point or edge):
+        found = edge if edge and edge.feature else point or edge
+        if found and not (face and "PLANE" in self.shapes and self._is_amid(face, found)):
             return found
         surface = self._surface(face) if face else Choice(None)
         if wants_round and not surface.feature and not (face and growing.is_on_scan(face)):
-            rim = self._smooth_rim() or self._nearest_edge(self.radius)
+            is_flat = face is None or growing.at(face, ("PLANE",), self._budget)
+            rim = self._smooth_rim() or (self._nearest_edge(self.radius) if is_flat else None)
             return rim if rim and rim.feature else surface
         return surface

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import Undefined
 from ..geometry import tolerances
 from ..geometry.vectors import NEXT, Array, all_three, components, cross, dot, length, root_mean_square, unit
-from . import arcs, fits, flooding, planes
+from . import arcs, fits, flooding, planes, rims
 from .feature import Extent, Feature
 from .fits import Fit
 from .flooding import Region, Surface
@@ -27,6 +27,7 @@ _MOST_FITTED = 4000  # Vertices.
 _MOST_AXES = 3
 _LEAST_POINTS = 9  # For a guess from scattered vertices: five fit any cylinder.
 _SURE_SWEEP = math.radians(55)
+_MOST_SKEW = 0.2  # The sine by which a skewed triangle's normal may lean along the axis.
 _LEAST_FACING = 0.8  # The cosine between a skewed triangle's normal and the radius.
 
 
@@ -73,31 +74,55 @@ def _from_section(patch: Patch, seed: int, facet: Region) -> Iterator[_Guess]:
                 yield _Guess(fit, float(found.steps[arc]), bool(found.is_sure[arc]), slack)
 
 
-def neighborhoods(patch: Patch, seed: int) -> Iterator[Array]:
+def _from_rims(space: Space, patch: Patch, seed: int) -> Iterator[_Guess]:
+    """A wall mostly ends in a circle that has its axis and radius."""
+    found = rims.graph_in(space, patch, False).arcs
+    if found is None:
+        return
+    offsets = patch.corners[seed] - found.centers[:, None]
+    outside = length(cross(offsets, found.normals[:, None])) - found.radii[:, None]
+    slacks = found.slacks + patch.rounding
+    fitting = np.flatnonzero(all_three(np.abs(outside) <= slacks[:, None]) & found.is_sure)
+    for arc in fitting[np.argsort(length(offsets[fitting, 0]))][:2].tolist():
+        fit = Fit("CYLINDER", found.centers[arc], found.normals[arc], float(found.radii[arc]))
+        step = max(float(found.steps[arc]), float(_spans(fit, patch.corners[[seed]])[0]) / 1.5)
+        yield _Guess(fit, step, True, float(slacks[arc]))
+
+
+def neighborhoods(patch: Patch, seed: int, allowed: Array) -> Iterator[Array]:
     """Sets of triangles round a seed: all round, then to each side only, as another surface may run into its own."""
-    allowed = ~patch.is_in_plane[:-1] | (patch.flats == patch.flats[seed])
+    allowed = allowed & (~patch.is_in_plane[:-1] | (patch.flats == patch.flats[seed]))
     for barred in (-1, *patch.across[3 * seed : 3 * seed + 3].tolist()):
-        own = allowed & (np.arange(len(allowed)) != barred)
-        rings = patch.rings(seed, 6, own)
-        for depth in (6, 3) if barred < 0 else (4,):
+        rings = patch.rings(seed, 8, allowed & (np.arange(len(allowed)) != barred))
+        for depth in (8, 4) if barred < 0 else (7,):
             yield (rings <= depth).nonzero()[0]
 
 
-def _from_vertices(space: Space, patch: Patch, seed: int) -> Iterator[_Guess]:
-    """Meshers of trimmed faces skew their triangles, but keep every vertex on the surface."""
-    for near in neighborhoods(patch, seed):
-        vertices = patch.vertices[near].ravel()
-        points = space.points(vertices[np.unique(space.keys(vertices), return_index=True)[1]])
+def corners_of(space: Space, patch: Patch, triangles: Array) -> Array:
+    vertices = patch.vertices[triangles].ravel()
+    return space.points(vertices[np.unique(space.keys(vertices), return_index=True)[1]])
+
+
+def _from_vertices(space: Space, patch: Patch, seed: int) -> Iterator[_Guess | None]:
+    """Meshers of trimmed faces skew their triangles, but keep every vertex on the surface. None marks a step."""
+    near = np.flatnonzero(patch.rings(seed, 3, ~patch.is_in_plane[:-1]) <= 3)
+    # The axis is square to the normals of the wall, so the pair whose axis suits most of the others gives it.
+    axes = unit(cross(patch.normals[seed], patch.normals[near]))
+    axes = axes[length(axes) > 0]
+    if not len(axes):
+        return
+    rough = axes[np.minimum(np.abs(axes @ patch.normals[near].T), _MOST_SKEW).sum(1).argmin()]
+    for near in neighborhoods(patch, seed, np.abs(patch.normals @ rough) < _MOST_SKEW):
+        points, normals = corners_of(space, patch, near), patch.normals[near]
         if len(points) < _LEAST_POINTS:
             continue
-        normals = patch.normals[near]
         axis = np.linalg.eigh((normals.T * patch.areas[near]) @ normals)[1][:, 0]
         with suppress(Undefined):
-            flat = fits.fit("CIRCLE", points - np.outer((points - points[0]) @ axis, axis))
+            flat = fits.fit("CIRCLE", points - np.outer((points - points[0]) @ axis, axis), steps=2)
             fit = fits.fit("CYLINDER", points, Fit("CYLINDER", flat.center, axis, flat.radius), steps=12)
             slack = 2 * patch.rounding + (fit.radius or 0.0) * tolerances.ROUND_ARC
-            if np.abs(fit.distances(points)).max() <= slack / 2:
-                yield _Guess(fit, float(_spans(fit, patch.corners[near]).max()), False, slack)
+            is_on = np.abs(fit.distances(points)).max() <= slack / 2
+            yield _Guess(fit, float(_spans(fit, patch.corners[near]).max()), False, slack) if is_on else None
 
 
 def _spokes(fit: Fit, points: Array) -> Array:
@@ -177,18 +202,27 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[
     return replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region
 
 
-def grow(space: Space, patch: Patch, seed: int, facet: Region) -> Steps[tuple[Feature, Region] | None]:
-    for guess in _from_section(patch, seed, facet):
-        with suppress(Undefined):
-            if found := (yield from _grown(space, patch, seed, guess)):
-                return found
-    yield 0.5
+def _is_prism(patch: Patch, seed: int) -> bool:
+    near = np.flatnonzero(patch.rings(seed, 3, ~patch.is_in_plane[:-1]) <= 3)
+    normals = patch.normals[near]
+    axis = np.linalg.eigh((normals.T * patch.heights[near] ** 2) @ normals)[1][:, 0]
+    return bool(_runs_along(patch, axis, patch.rounding, 0.0)[near].all())
+
+
+def _guesses(space: Space, patch: Patch, seed: int, facet: Region) -> Iterator[_Guess | None]:
+    yield from _from_section(patch, seed, facet)
+    yield None
+    yield from _from_rims(space, patch, seed)
+    yield None
     # An oval prism has shown no arc; a few of its facets would pass for a cylinder all the same.
-    near = (patch.rings(seed, 3, ~patch.is_in_plane[:-1]) <= 3).nonzero()[0]
-    spread = np.linalg.svd(patch.normals[near], compute_uv=False)
-    if len(near) < 3 or spread[2] <= patch.rounding / patch.heights[near].min() + tolerances.FLAT_FACES:
-        return None
-    for guess in _from_vertices(space, patch, seed):
+    if not _is_prism(patch, seed):
+        yield from _from_vertices(space, patch, seed)
+
+
+def grow(space: Space, patch: Patch, seed: int, facet: Region) -> Steps[tuple[Feature, Region] | None]:
+    for guess in _guesses(space, patch, seed, facet):
         with suppress(Undefined):
-            return (yield from _grown(space, patch, seed, guess))
+            if guess and (found := (yield from _grown(space, patch, seed, guess))):
+                return found
+        yield 0.5
     return None

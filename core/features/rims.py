@@ -25,6 +25,7 @@ from .space import Space, Steps
 _MOST_ROUNDS = 16
 SHARP_RIM = math.radians(24)
 _SQUARE = 0.02  # The sine by which a face beside a rim may miss being square to its axis, or along it.
+_SKEWED_WALL = 0.1  # The same for the skewed triangles that some meshers give a cylinder.
 
 
 class Graph(NamedTuple):
@@ -65,7 +66,7 @@ def are_rims(normals: Array, bends: Array, axes: Array) -> Array:
     slopes = np.abs(dot(normals, axes[:, None]))
     ends_plane = slopes.max(1) > math.sqrt(1 - _SQUARE**2 / 4)
     is_mitre = np.abs(slopes[:, 0] - slopes[:, 1]) < _SQUARE / 4
-    ends_wall = slopes.min(1) < _SQUARE / 4
+    ends_wall = slopes.min(1) < np.where(bends < patches.CREASE, _SQUARE / 4, _SKEWED_WALL)
     return (bends > SMOOTH) | ((bends > 0) & ends_plane) | (~is_mitre & (ends_wall | (bends >= SHARP_RIM)))
 
 

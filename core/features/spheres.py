@@ -42,9 +42,8 @@ def _ball(fit: Fit, slack: float) -> Surface:
 
 
 def _guess(space: Space, patch: Patch, seed: int) -> tuple[Fit, float] | None:
-    for near in cylinders.neighborhoods(patch, seed):
-        vertices = patch.vertices[near].ravel()
-        points = space.points(vertices[np.unique(space.keys(vertices), return_index=True)[1]])
+    for near in cylinders.neighborhoods(patch, seed, np.ones(len(patch.triangles), bool)):
+        points = cylinders.corners_of(space, patch, near)
         with suppress(Undefined):
             fit = fits.fit("SPHERE", points, steps=4)
             slack = 2 * patch.rounding + (fit.radius or 0.0) * tolerances.ROUND_ARC

@@ -48,7 +48,7 @@ def _between_outlines(first: Array, second: Array, best: tuple[float, Array]) ->
     return best
 
 
-def _first_inside(plane: Element, points: Array) -> int | None:
+def first_inside(plane: Element, points: Array) -> int | None:
     """The first of some points that lies over a flat region, by the even-odd rule. One without outline is endless."""
     if not plane.size:
         return 0 if len(points) else None
@@ -75,7 +75,7 @@ def _onto(element: Element, plane: Element) -> tuple[float, Array] | None:
     points = np.concatenate([start + (end - start) * share[:, None], element.outline.reshape(-1, 3)])
     heights = np.append(np.zeros(len(share)), heights.ravel())
     order = np.argsort(np.abs(heights), kind="stable")
-    if (first := _first_inside(plane, points[order])) is None:
+    if (first := first_inside(plane, points[order])) is None:
         return None
     point, height = points[order[first]], float(heights[order[first]])
     return abs(height), np.array([point, point - plane.axis * height])

@@ -68,6 +68,7 @@ class Tally:
         """The limits are shares of all clicks."""
         right, refused, wrong = (self.counts[verdict] for verdict in ("right", "refused", "wrong"))
         total, worst = right + refused + wrong, f"{self.worst:.2g}{unit_of_worst}" if unit_of_worst else ""
+        worst += f"{self.counts['on a wall']} more lines lie on a true wall" if self.counts["on a wall"] else ""
         print(f"| {self.name} | {total} | {right} | {refused} | {wrong} | {worst} |")
         if not total or wrong > most_wrong * total or refused > most_refused * total:
             print(f"MISSED: {self.name}")

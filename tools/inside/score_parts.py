@@ -10,7 +10,9 @@ import bpy
 import numpy as np
 from mathutils import Euler
 
-from core.geometry.vectors import Array, length
+from core.features.feature import Feature
+from core.geometry.hit import Hit
+from core.geometry.vectors import Array, cross, length
 from core.saved import Json
 from scene.stubs import untyped
 
@@ -44,7 +46,17 @@ def _through_six_digits(folder: Path, turn: Array) -> None:
     _import_stl(path)
 
 
-def _score(feature: Json, turn: Array, tally: Tally, about: str) -> None:
+def _is_on_true_wall(pick: Hit | Feature | None, at: Array, circles: Array, turn: Array) -> bool:
+    """The answers list a cylinder's seam and its straight borders as lines, though a click there is on its wall."""
+    if getattr(pick, "shape", "") != "CYLINDER":
+        return False
+    radii = length(cross(at - circles[:, :3] @ turn.T, circles[:, 3:6] @ turn.T))
+    return bool(
+        (np.maximum(np.abs(radii - circles[:, 6]), np.abs(untyped(pick).radius - circles[:, 6])) < _LENGTH).any()
+    )
+
+
+def _score(feature: Json, circles: Array, turn: Array, tally: Tally, about: str) -> None:
     name, places = str(feature["kind"]), [turn @ each["at"] for each in feature["clicks"]]
     kind = _KINDS.get(name, name)
     picks = [
@@ -55,7 +67,8 @@ def _score(feature: Json, turn: Array, tally: Tally, about: str) -> None:
         return tally.judge(found and float(length(untyped(found).location - places[0])), 2 * _LENGTH, about)
     value = value_of(kind, picks)
     if name == "NOT_ROUND":
-        return tally.note("right" if value is None else "wrong", f"{about}: gave {value}")
+        is_wall = _is_on_true_wall(picks[0], places[0], circles, turn)
+        return tally.note("right" if value is None else "on a wall" if is_wall else "wrong", f"{about}: gave {value}")
     low, high = sorted((feature["value"], feature.get("faceted", feature["value"])))
     error = None if value is None else value - min(max(value, low), high)
     return tally.judge(error, _ANGLE if name == "ANGLE" else max(_SHARE * high, _LENGTH), f"{about}, {high}")
@@ -73,7 +86,14 @@ def run(data: Path, only: str, folder: Path) -> None:
         for path in sorted((data / "parts").glob(f"*{only}*.stl")):
             _import_stl(path)
             convert()
-            for number, feature in enumerate(json.loads(path.with_suffix(".json").read_text())["features"]):
+            answers = json.loads(path.with_suffix(".json").read_text())
+            for number, feature in enumerate(answers["features"]):
                 about = f"{path.stem} {number} {feature['kind']} {feature.get('about', '')}"
-                _score(feature, _TURN if "turned" in form else np.eye(3), tally, about)
+                _score(
+                    feature,
+                    np.reshape(answers["circles"], (-1, 7)),
+                    _TURN if "turned" in form else np.eye(3),
+                    tally,
+                    about,
+                )
         tally.report(0.001, 0.04)
