@@ -31,7 +31,7 @@ from .meaning import Choice, Reader
 from .picker import Picker
 from .unseen import Filter
 
-_LEAD = 0.7  # Of the radius: so near, a ball's center or a perpendicular's foot takes the place of the element.
+_LEAD = 0.7  # Of the radius: so near, a ball's center, a perpendicular's foot, or an edge after an edge is meant.
 
 
 class Aim(NamedTuple):
@@ -47,6 +47,7 @@ class Aim(NamedTuple):
     shapes: tuple[str, ...] = ()
     faces_only: bool = False
     takes_facets: bool = True
+    edge_reach: float = 1.0
     plane: Array | None = None
 
     def best(self) -> Choice:
@@ -55,7 +56,7 @@ class Aim(NamedTuple):
         if not self.shapes:
             return Choice(self._point())
         sharp = self.wanted._replace(level=self.wanted.level and SHARP)
-        reader = Reader(self.picker, self.pixel, self.radius, self.kinds, self.shapes, sharp)
+        reader = Reader(self.picker, self.pixel, self.radius, self.kinds, self.shapes, sharp, self.edge_reach)
         found = reader.face() if self.faces_only else reader.read()
         if found.feature or found.hit is None:
             return found if found.hit else Choice(self._on_grid())
@@ -188,6 +189,7 @@ def at(
         wanted=Filter(ALL if own.snap_flat else SEEN, own.show_wire, own.show_dots, own.overlay_objects == "SELECTED"),
         shapes=kind.shapes_after(placed),
         faces_only=kind.takes_faces_only,
+        edge_reach=_LEAD if placed and placed[-1].feature and placed[-1].feature.shape == "LINE" else kind.edge_reach,
         takes_facets=kind.takes_facets,
         plane=projection.plane_of(view, scope.section) if own.project_in_plans else None,
     )

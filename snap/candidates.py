@@ -10,7 +10,8 @@ import numpy as np
 
 from ..core.geometry.hit import Hit
 from ..core.geometry.mesh import LINES
-from ..core.geometry.vectors import Array
+from ..core.geometry.vectors import Array, unit
+from ..core.geometry.view import View
 from .culling import CulledBodies
 
 # Which of these points, with this much rounding noise and these rows spared, cannot be seen.
@@ -169,8 +170,11 @@ class Lines(Drawn):
 class Marks(Candidates):
     """Points that no pass draws: origins and the centers of circles. One that gives no hit is passed over."""
 
-    def __init__(self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit | None], hides: Hides) -> None:
+    def __init__(
+        self, pixels: Array, keys: Array, make_hit: Callable[[int], Hit | None], hides: Hides, view: View
+    ) -> None:
         super().__init__(pixels, keys)
+        self._view = view
         self._make_hit, self._hides = cache(make_hit), hides
         self.rivals: dict[int, complex] = {}  # By key: the pixel of a center that lies before it on its axis.
 
@@ -194,7 +198,12 @@ class Marks(Candidates):
         hit = self._make_hit(key)
         # An origin is mostly inside its own object, and Blender draws it there all the same.
         spare = np.array([key]) if hit and hit.kind == "ORIGIN" else None
-        return hit is None or bool(self._hides(hit.location[None], np.array([hit.body.noise]), spare)[0])
+        if hit is None:
+            return True
+        # The center of a disc lies on it only as well as the file's digits allow.
+        lift = 0.0 if spare is not None else 3 * hit.body.rounding
+        place = hit.location - lift * unit(self._view.sight(hit.location))
+        return bool(self._hides(place[None], np.array([hit.body.noise + lift]), spare)[0])
 
     def _hidden(self, numbers: Array) -> Array:
         return np.array([self._is_hidden(key) for key in self.keys[numbers].tolist()])

@@ -22,8 +22,11 @@ from ..core.time_budget import TimeBudget
 from .picker import Picker
 from .unseen import Filter
 
-_OVER_SURFACE = 0.35  # Of the radius: over a face, an edge must be this near to be meant.
-_AMID = 4  # A face that ends within this many times the way from its edge to the pointer keeps the click,
+# Over a face, a ring, a corner or an edge must be this near to be meant, as a share of the radius:
+_RIM_REACH = 0.35
+_POINT_REACH = 0.4
+_BEFORE_SURFACE = 0.15  # It does not border that face, but passes before it.
+_AMID = 7  # A face that ends within this many times the way from its edge to the pointer keeps the click,
 _ON_EDGE = 0.75  # unless the pointer is this many pixels from the edge.
 _POINT_KINDS = frozenset({"VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN", "INTERSECTION"})
 
@@ -41,10 +44,15 @@ class Reader(NamedTuple):
     kinds: Collection[str]  # The snaps that are on.
     shapes: Collection[str]
     wanted: Filter
+    edge_reach: float  # Of the radius, over a face.
 
     @property
     def _budget(self) -> TimeBudget:
         return self.picker.projected.budget
+
+    @property
+    def _wants_round(self) -> bool:
+        return set(self.shapes) <= set(ROUND)
 
     def _surface(self, hit: Hit) -> Choice:
         try:
@@ -89,19 +97,26 @@ class Reader(NamedTuple):
         return next(filter(None, (self._edge(hit) for hit in edges if not growing.is_on_scan(hit))), None)
 
     def _is_amid(self, face: Hit, near: Choice) -> bool:
-        """Whether the pointer is well inside a face that is so narrow that an edge or a corner is within reach."""
+        """Whether the face under the pointer is meant, though an edge or a corner is within reach.
+
+        It is if the face is so narrow that the pointer is well inside it, or if the edge merely passes before it.
+        """
         view, flat = self.picker.projected.view, growing.at(face, ("PLANE",), self._budget)
         if flat is None or near.hit is None or near.hit.kind not in ("EDGE", "VERTEX"):
             return False
-        away = self.pixel - view.project(near.hit.location)[:2]
-        beyond = view.plane_point(tuple(self.pixel + away * _AMID), face.location, cast(Array, flat.axis))
-        return length(away) > _ON_EDGE and (
-            beyond is None or shortest.first_inside(elements.of(Pick.of(flat)), beyond[None]) is None
-        )
+        away, normal = self.pixel - view.project(near.hit.location)[:2], cast(Array, flat.axis)
+        if length(away) <= _ON_EDGE:
+            return False
+        height = abs(float((near.hit.location - face.location) @ normal))
+        if height > view.pixel_width(view.project(face.location)[2]) and length(away) > self.radius * _BEFORE_SURFACE:
+            return True
+        beyond = view.plane_point(tuple(self.pixel + away * _AMID), face.location, normal)
+        return beyond is None or shortest.first_inside(elements.of(Pick.of(flat)), beyond[None]) is None
 
     def _point(self, reach: float) -> Choice | None:
         """A corner, a center, or the cut; not one of the vertices that a rim or a ball is made of."""
-        hit = self.picker.snap(self.pixel, reach, _POINT_KINDS.intersection(self.kinds), self.wanted)
+        kinds = _POINT_KINDS.intersection(self.kinds) - ({"CIRCLE_CENTER"} if self._wants_round else set())
+        hit = self.picker.snap(self.pixel, reach, kinds, self.wanted)
         if hit is None:
             return None
         if hit.kind == "SECTION" and hit.arity == TRIANGLES:
@@ -129,7 +144,7 @@ class Reader(NamedTuple):
     def _smooth_rim(self) -> Choice | None:
         """Where a wall runs into a fillet, nothing but the ring's shape marks its end."""
         seen = self.wanted._replace(level=min(self.wanted.level, SEEN))
-        for hit in self.picker.each(["EDGE"], self.pixel, self.radius * _OVER_SURFACE, seen):
+        for hit in self.picker.each(["EDGE"], self.pixel, self.radius * _RIM_REACH, seen):
             if circle := growing.circle_at(hit, self._budget, rims_only=True):
                 return Choice(hit, circle)
         return None
@@ -152,8 +167,8 @@ class Reader(NamedTuple):
         sample = "VERTEX" in self.kinds and self._cloud_point()
         if sample := sample or (face and not has_cut and growing.is_on_scan(face) and face):
             return self._surface(sample)
-        reach, wants_round = self.radius * (_OVER_SURFACE if face else 1), set(self.shapes) <= set(ROUND)
-        point = self._point(self.radius / 3 if wants_round else reach)
+        reach, wants_round = self.radius * (self.edge_reach if face else 1), self._wants_round
+        point = self._point(self.radius * _POINT_REACH if face or wants_round else reach)
         is_cut = point and point.hit and point.hit.kind == "SECTION"
         edge = None if is_cut or (point and not wants_round) else self._nearest_edge(reach)
         found = edge if edge and edge.feature else point or edge

@@ -13,7 +13,7 @@ from ..core.geometry import boxes
 from ..core.geometry import hit as hits
 from ..core.geometry.hit import Hit
 from ..core.geometry.mesh import EMPTY, LINES, POINTS, TRIANGLES
-from ..core.geometry.vectors import Array, Pixel, barycentric, pair_keys
+from ..core.geometry.vectors import Array, Pixel, barycentric
 from ..scene.roles import IN_FRONT, SNAPS, SOLID
 from . import candidates, device, passes, unseen
 from .candidates import Candidates
@@ -35,7 +35,6 @@ _SPARSE_BODIES, _SPARSE_ELEMENTS = 24, 4000
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
 SLOW_CENTER = "SLOW_CENTER"  # Likewise the circle centers of large meshes, which take long to find.
 _FILTERED = {"VERTEX": POINTS, "EDGE": LINES, "MIDPOINT": LINES}
-_KEY_PRIME = 2**31 - 1
 _DENSE = 0.3  # Where this share of the pixels holds a vertex, any of them is as good as the point under the pointer.
 
 
@@ -135,7 +134,7 @@ class Tile:
         inside = inside.nonzero()[0]
         inside = inside[np.argsort(places[inside, 2], kind="stable")]
         inside = inside[np.unique(x[inside] + self._size * y[inside], return_index=True)[1]]
-        return candidates.Marks(pixels[inside], keys[inside], make, self.hides)
+        return candidates.Marks(pixels[inside], keys[inside], make, self.hides, self._view)
 
     def _origins(self) -> Candidates:
         projected = self._projected
@@ -163,7 +162,7 @@ class Tile:
         owners, places = np.repeat(rows, [len(each.points) for each in each_body]), self._view.project(points)
         near = np.flatnonzero(np.abs(places[:, :2] - self._rect.limits[:2] - self._size / 2).max(1) < 2 * self._size)
         fronts = near[centers.in_front(points[near], axes[near], places[near], _SAME_HOLE)]
-        keys = (owners[near] << 32) + (pair_keys(*on_rims[near].T) % _KEY_PRIME)
+        keys = (owners[near] << 32) + np.concatenate([np.arange(len(each.points)) for each in each_body])[near]
         ends = dict(zip(keys.tolist(), on_rims[near], strict=True))
         found = self._marks(
             places[near], keys, lambda key: centers.on_rim(projected.body(key >> 32), ends[key], projected.budget)

@@ -82,9 +82,17 @@ def _from_rims(space: Space, patch: Patch, seed: int) -> Iterator[_Guess]:
     offsets = patch.corners[seed] - found.centers[:, None]
     outside = length(cross(offsets, found.normals[:, None])) - found.radii[:, None]
     slacks = found.slacks + patch.rounding
-    fitting = np.flatnonzero(all_three(np.abs(outside) <= slacks[:, None]) & found.is_sure)
-    for arc in fitting[np.argsort(length(offsets[fitting, 0]))][:2].tolist():
+    tilts = patch.rounding * 2 / found.radii  # Rounding turns a rim, which tells far along a wall.
+    reaches = slacks[:, None] + tilts[:, None] * length(offsets)
+    fitting = np.flatnonzero(all_three(np.abs(outside) <= reaches) & found.is_sure)
+    for arc in fitting[np.argsort(length(offsets[fitting, 0]))][:3].tolist():
         fit = Fit("CYLINDER", found.centers[arc], found.normals[arc], float(found.radii[arc]))
+        points = corners_of(space, patch, np.flatnonzero(patch.rings(seed, 8, ~patch.is_in_plane[:-1]) <= 8))
+        points = points[np.abs(fit.distances(points)) <= slacks[arc] + tilts[arc] * length(points - fit.center)]
+        with suppress(Undefined):
+            refined = fits.fit("CYLINDER", points, fit, steps=8)
+            if len(points) >= _LEAST_POINTS and abs((refined.radius or 0.0) - found.radii[arc]) <= 4 * slacks[arc]:
+                fit = refined
         step = max(float(found.steps[arc]), float(_spans(fit, patch.corners[[seed]])[0]) / 1.5)
         yield _Guess(fit, step, True, float(slacks[arc]))
 

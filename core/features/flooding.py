@@ -15,6 +15,7 @@ from .space import Space, Steps
 
 _BLOCK = 8192
 _MOST_FILL = 30_000  # Triangles. A larger region is drawn by its outline and an even sample.
+_LEAST_OVERLAP = 50  # Roundings. Thin triangles side by side seem to overlap by less.
 _ONE = np.uint64(1)
 
 
@@ -122,7 +123,7 @@ def flood(space: Space, seed: int, surface: Surface, rounding: float) -> Steps[R
     a, b, shared = sides.overlaps(segments[lone], sides.GAP * rounding)
     steps = segments[lone, 1] - segments[lone, 0]
     opposite = dot(steps[a], steps[b]) < 0
-    stacked = owners[lone[np.stack([a, b])[:, ~opposite]]]
+    stacked = owners[lone[np.stack([a, b])[:, ~opposite & (shared > _LEAST_OVERLAP * rounding)]]]
     a, b, shared = a[opposite], b[opposite], shared[opposite]
     pieces = components(count, owners[np.append(first, lone[a])], owners[np.append(second, lone[b])])
     inside = pieces == pieces[labels[is_seed][0]]

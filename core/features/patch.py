@@ -21,6 +21,7 @@ SMOOTH = math.radians(46)  # Up to this one, it may lie inside a round surface: 
 _CHUNKS = 20  # Round a point of a larger mesh.
 _MOST_KEPT = 48
 _MOST_ON_ONE_EDGE = 8
+_ROUNDED_SHARE = 0.25  # Of the flat joints: fewer that are a little off are gently curved faces, not rounding.
 _PLANE_TRIANGLES = 3  # A facet of a curved surface has one or two.
 
 
@@ -80,7 +81,7 @@ class Patch:
         """Digits no longer show once a transform is applied, but flat faces still do: by how far they are not."""
         most = tolerances.SIX_DIGITS * min(mesh.magnitude, 10 * float(mesh.box[3:].max()))
         slight = shifts[(shifts > self.rounding / 8) & (shifts < most / 2) & (bends < tolerances.MOST_WOBBLE)]
-        if len(slight) >= 8:
+        if len(slight) >= max(8, _ROUNDED_SHARE * (bends < tolerances.MOST_WOBBLE).sum()):
             self.rounding = max(self.rounding, min(4 * float(np.sort(slight)[len(slight) * 9 // 10]), most))
 
     def holds(self, own: Array, share: float = 1.0) -> Array:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import tolerances
+from . import rounding, tolerances
 from .mesh import EMPTY, LINES, POINTS, TRIANGLES, Mesh
 from .vectors import Array, transform, triangle_normals, unit
 
@@ -58,6 +58,11 @@ class Body:
     def own_noise(self) -> float:
         """The same, relative to the body's other vertices, which its location moves alike."""
         return tolerances.FLOAT32_STORED * float(np.abs(self.matrix[:3, :3]).max()) * self.mesh.magnitude
+
+    @cached_property
+    def rounding(self) -> float:
+        """The same, with what the digits of a text file have added."""
+        return float(np.abs(self.matrix[:3, :3]).max()) * rounding.of(self.mesh)
 
 
 def rounding_noise(matrices: Array, magnitudes: Array) -> Array:

@@ -22,6 +22,7 @@ class Angle(Kind):
     quantity = "ANGLE"
     complete_at = 3
     shapes = ("LINE", "PLANE", "CYLINDER")
+    edge_reach = 0.17  # Most angles are between faces.
     is_projected = True
 
     def shapes_after(self, picks: Sequence[Pick]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ..errors import Undefined
 from ..features import growing
 from ..features.feature import Feature
 from ..geometry import hit as hits
-from ..geometry import rounding, tolerances
+from ..geometry import tolerances
 from ..geometry.hit import Hit
 from ..geometry.vectors import NEXT, Array, cross, length, transform, triangle_normals
 from ..measuring import elements
@@ -39,8 +39,9 @@ def _of_feature(feature: Feature, place: Array) -> Reading:
 
 def _is_flat(hit: Hit) -> bool:
     corners = hit.body.world(hit.body.mesh.face_vertices(hit.index))
-    noise = rounding.of(hit.body.mesh) * float(np.abs(hit.body.matrix[:3, :3]).max())
-    return np.ptp(corners @ hit.normal) <= 4 * noise + tolerances.FLAT_FACES * length(np.ptp(corners, axis=0))
+    return np.ptp(corners @ hit.normal) <= 4 * hit.body.rounding + tolerances.FLAT_FACES * length(
+        np.ptp(corners, axis=0)
+    )
 
 
 def _of_face(hit: Hit, scene: Surroundings | None) -> Reading:

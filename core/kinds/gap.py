@@ -19,6 +19,7 @@ class Gap(Kind):
     dimension_type = "LINEAR"
     complete_at = 2
     shapes = SHAPES
+    edge_reach = 0.28
     has_movable_line = is_projected = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import Undefined
 from ..features.feature import Feature
-from ..geometry import rounding, tolerances
+from ..geometry import tolerances
 from ..geometry.hit import Hit
 from ..geometry.vectors import Array, cross, length, transform, triangle_normals
 from .pick import Pick
@@ -60,8 +60,7 @@ def _of_hit(hit: Hit, own_rank: int) -> Element:
     size = float(length(np.ptp(corners, axis=0)))
     if len(corners) == 3:
         size = float(length(triangle_normals(corners))) / max(size, tolerances.TINY)
-    noise = 2 * rounding.of(hit.body.mesh) * float(np.abs(hit.body.matrix[:3, :3]).max())
-    wobble = tolerances.PARALLEL + min(noise / max(size, tolerances.TINY), tolerances.MOST_WOBBLE)
+    wobble = tolerances.PARALLEL + min(2 * hit.body.rounding / max(size, tolerances.TINY), tolerances.MOST_WOBBLE)
     return Element(own_rank, hit.location, axis, wobble, around(corners))
 
 

@@ -92,6 +92,8 @@ def _slanted(low: Element, high: Element, tilt: float) -> Reading:
 def between(first: Element, second: Element) -> Reading:
     low, high = sorted(_as_axes(first, second), key=lambda each: each.rank)
     tilt = elements.tilt(low, high) if low.rank != POINT else 0.0
+    if low.rank == high.rank and not tilt and low.wobble < high.wobble / 2:
+        low, high = high, low  # A small face's direction would not hold as far as the other's click.
     reading = _slanted(low, high, tilt) if tilt else dimension(*_square(low, high))
     start, end = reading.dimensions[0]
     reading = replace(reading, guides=np.array([[low.location, start], [high.location, end]]))
