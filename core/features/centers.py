@@ -14,7 +14,7 @@ from ..geometry import chunks, tolerances
 from ..geometry import hit as hits
 from ..geometry.hit import Body, Hit
 from ..geometry.mesh import LINES, POINTS, TRIANGLES, Mesh
-from ..geometry.vectors import NEXT, Array, blocks, cross, dot, length, transform, triangle_normals, unit
+from ..geometry.vectors import NEXT, Array, all_three, blocks, cross, dot, length, transform, triangle_normals, unit
 from ..time_budget import UNLIMITED, TimeBudget
 from . import arcs, growing, rims, scans, sides
 from . import patch as patches
@@ -23,7 +23,7 @@ from .patch import CREASE, Patch
 from .space import Space, Steps
 
 _BLOCK = 6144  # Triangles.
-_THOROUGH = 150_000  # Elements. Of a larger mesh, only the chunks with a crease are searched.
+_THOROUGH = 150_000  # Elements. Of a larger mesh, only the triangles at a crease are searched.
 _MOST_SEARCHED = 12_000  # Edges at once.
 _MOST_COMPARED = 500
 _SCAN_SAMPLES = 7
@@ -70,14 +70,42 @@ def _among(space: Space, edges: _Edges, rounding: float) -> Centers:
     )
 
 
-def _creased(space: Space, triangles: Array) -> Array:
-    """The triangles of the chunks in which normals spread by a crease's bend."""
-    padded = np.pad(triangles, (0, -len(triangles) % chunks.SIZE), "edge").reshape(-1, chunks.SIZE)
-    corners = space.mesh.positions.take(space.mesh.triangles.take(padded.ravel(), 0), 0)
-    normals = triangle_normals(corners).reshape(*padded.shape, 3)
-    sizes = length(normals)
-    spread = np.abs(dot(normals, normals[:, :1])) < math.cos(CREASE / 2) * sizes * sizes[:, :1]
-    return triangles[np.repeat(spread.any(1), chunks.SIZE)[: len(triangles)]]
+def _welded(space: Space) -> Steps[Array]:
+    """For nearly every vertex, one that stands for all at its place: the last to claim its slot of a hash table."""
+    count = len(space.mesh.positions)
+    keys, table = np.empty(count, np.uint64), np.zeros(1 << (count.bit_length() + 1), np.int32)
+    own, mask = np.arange(count, dtype=np.int32), np.uint64(len(table) - 1)
+    for block in blocks(count):
+        keys[block] = space.keys(own[block])
+        table[keys[block] & mask] = own[block]
+        yield 0.0
+    for block in blocks(count):
+        others = table[keys[block] & mask]
+        own[block] = np.where(keys[others] == keys[block], others, own[block])
+        yield 0.05
+    return own
+
+
+def _at_creases(space: Space, order: Array) -> Steps[Array]:
+    """Those of the triangles that touch a vertex where normals spread by half a crease's bend or more."""
+    mesh, same = space.mesh, (yield from _welded(space))
+    normals, one_at = np.empty((len(order), 3), np.float32), np.zeros(len(same), np.int32)
+    is_creased, kept = np.zeros(len(same), bool), []
+    for block in blocks(len(order)):
+        vertices = mesh.triangles.take(order[block], 0)
+        own = triangle_normals(mesh.positions.take(vertices, 0))
+        normals[block] = own / np.maximum(length(own), np.float32(tolerances.TINY_FLOAT32))[:, None]
+        one_at[same.take(vertices)] = np.arange(block.start, block.start + len(vertices))[:, None]
+        yield 0.1 + 0.2 * block.start / len(order)
+    for block in blocks(len(order)):
+        vertices = same.take(mesh.triangles.take(order[block], 0))
+        cosines = dot(normals.take(one_at.take(vertices), 0), normals[block, None])
+        is_creased[vertices[np.abs(cosines) < math.cos(CREASE / 2)]] = True
+        yield 0.3 + 0.2 * block.start / len(order)
+    for block in blocks(len(order)):
+        kept.append(order[block][~all_three(~is_creased.take(same.take(mesh.triangles.take(order[block], 0))))])
+        yield 0.5
+    return np.concatenate(kept)
 
 
 def _edges_of(patch: Patch) -> tuple[_Edges, Array]:
@@ -105,19 +133,14 @@ def _in_large_mesh(space: Space) -> Steps[Centers]:
     if all(scans.is_scan(mesh, space.stretch, sample) for sample in samples):
         return _NONE
     is_thorough, rounding = mesh.size <= _THOROUGH, space.rounding
-    if not is_thorough:
-        parts = []
-        for block in blocks(len(order)):
-            parts.append(_creased(space, order[block]))
-            yield 0.3 * block.start / len(order)
-        order = np.concatenate(parts)
+    order = order if is_thorough else (yield from _at_creases(space, order))
     inner, borders = [], []
     for start in range(0, len(order), _BLOCK):
         patch = Patch(space, order[start : start + _BLOCK])
         (edges, is_open), rounding = _edges_of(patch), max(rounding, patch.rounding)
         inner.append([part[~is_open] for part in edges])
         borders.append([part[is_open] for part in edges])
-        yield 0.3 + 0.6 * start / len(order)
+        yield 0.5 + 0.4 * start / len(order)
     if not inner:
         return _NONE
     inner.append(list(_joined(space, _Edges(*map(np.concatenate, zip(*borders, strict=True))), is_thorough)))

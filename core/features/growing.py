@@ -21,7 +21,7 @@ from ..time_budget import UNLIMITED, TimeBudget
 from . import arcs, cylinders, fits, lines, planes, rims, scans, spheres
 from . import patch as patches
 from .feature import SHAPES, Extent, Feature
-from .patch import CREASE, SMOOTH
+from .patch import SMOOTH
 from .space import Space, Steps
 
 SURFACES = ("PLANE", "CYLINDER", "SPHERE")
@@ -208,7 +208,7 @@ def is_lone_face(hit: Hit) -> bool:
         space.keys(hit.body.mesh.triangles[hit.body.mesh.face_triangles(hit.index)]),
     )
     ends = np.stack([keys, keys.take(NEXT, 1)], 2)[hit.body.mesh.real_sides(triangles)]
-    return bool((patches.at(space, own_point(hit)).edges(ends).bends < CREASE).sum() < 2)
+    return bool((patches.at(space, own_point(hit)).edges(ends).bends < rims.SHARP_RIM).sum() < 2)
 
 
 def flat_region_at(hit: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
