@@ -22,6 +22,7 @@ on_release: Signal[[]] = Signal()
 def kept(depsgraph: Depsgraph) -> Inventory:
     """The depsgraph's inventory, perhaps not listed yet; its `meshes` are always current."""
     global _last_use
+    changes.settle(depsgraph)
     _last_use = time.monotonic()
     address = depsgraph.as_pointer()
     if address not in _inventories:
@@ -73,4 +74,9 @@ def _forget_references() -> None:
         inventory.forget_references()
 
 
-LISTENERS = (changes.on_change.to(_note), changes.on_undo.to(_forget_references), changes.on_load.to(release))
+LISTENERS = (
+    changes.on_change.to(_note),
+    changes.on_undo.to(_forget_references),
+    changes.on_load.to(release),
+    changes.on_loaded.to(release),
+)

@@ -88,6 +88,8 @@ class Inventory:
     def note(self, change: changes.Change) -> None:
         for uid in change.reshaped:
             self.meshes.drop(uid)
+        if change.everything:
+            self.meshes.drop_all()
         self.changes += 1
         self._touched |= change.touched
         self._needs_listing |= change.collections
@@ -183,6 +185,11 @@ class Inventory:
             sources = len(self.objects) + np.isin(self._source_uids, list(uids)).nonzero()[0]
             kept[key] = (np.isin(self.owners, owners) | np.isin(self.sources, sources)).nonzero()[0]
         return kept[key]
+
+    def source_uids(self, owner: int) -> set[int]:
+        """The objects whose geometry the instances of one row show."""
+        count = len(self.objects)
+        return set(self._source_uids[np.unique(self.sources[count:][self.owners[count:] == owner]) - count].tolist())
 
     def source(self, source: int) -> Source:
         if source < len(self.objects):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from bpy.types import Object
@@ -11,6 +11,12 @@ from bpy.types import Object
 from ..core.geometry.mesh import Mesh
 from . import mesh_reading
 from .stubs import original_of, present
+
+T = TypeVar("T")
+
+# The last that was read of each object, while anything still holds it. The next reading is compared with it,
+# and so keeps all that was worked out for it, also after the caches were freed.
+_latest: WeakValueDictionary[int, Mesh] = WeakValueDictionary()
 
 
 class Source(NamedTuple):
@@ -23,44 +29,55 @@ class Source(NamedTuple):
 
 class MeshCache:
     def __init__(self) -> None:
-        self._by_object: dict[int, dict[Hashable, Mesh]] = {}
+        self._by_object: dict[int, dict[Hashable, object]] = {}
+        self._dropped: dict[int, object] = {}  # Held until they are read again.
         self._by_address: WeakValueDictionary[int, Mesh] = WeakValueDictionary()
         self._addresses: dict[int, int] = {}
 
     def of_object(self, evaluated: Object) -> Mesh:
         uid = original_of(evaluated).session_uid
-        return self._kept(uid, None, lambda: self._shared(uid, evaluated))
+        return self.kept(uid, None, lambda: self._shared(uid, evaluated))
 
     def holds(self, evaluated: Object) -> bool:
         return None in self._by_object.get(original_of(evaluated).session_uid, ())
 
     def of_part(self, evaluated: Object, key: Hashable, data: object) -> Mesh:
         """Geometry that an object's nodes make; the key tells it from the object's other parts."""
-        return self._kept(original_of(evaluated).session_uid, key, lambda: mesh_reading.read_data(data, evaluated.name))
+        return self.kept(original_of(evaluated).session_uid, key, lambda: mesh_reading.read_data(data, evaluated.name))
 
-    def _kept(self, uid: int, key: Hashable, read: Callable[[], Mesh]) -> Mesh:
+    def kept(self, uid: int, key: Hashable, read: Callable[[], T]) -> T:
+        """Anything that holds until the object changes shape."""
         parts = self._by_object.setdefault(uid, {})
         if key not in parts:
             parts[key] = read()
-        return parts[key]
+        return cast(T, parts[key])
 
     def _shared(self, uid: int, evaluated: Object) -> Mesh:
         """Linked duplicates without modifiers have one evaluated mesh, so it is read once."""
         if evaluated.type != "MESH" or present(original_of(evaluated).data).users < 2:
-            return mesh_reading.read_object(evaluated)
-        address = self._addresses[uid] = present(evaluated.data).as_pointer()
-        mesh = self._by_address.get(address)
-        if mesh is None:
-            mesh = self._by_address[address] = mesh_reading.read_object(evaluated)
+            mesh = mesh_reading.read_object(evaluated, _latest.get(uid))
+        else:
+            address = self._addresses[uid] = present(evaluated.data).as_pointer()
+            mesh = self._by_address.get(address) or mesh_reading.read_object(evaluated, _latest.get(uid))
+            self._by_address[address] = mesh
+        _latest[uid] = mesh
+        self._dropped.pop(uid, None)
         return mesh
 
     def drop(self, uid: int) -> None:
-        self._by_object.pop(uid, None)
+        if mesh := self._by_object.pop(uid, {}).get(None):
+            self._dropped[uid] = mesh
         self._by_address.pop(self._addresses.pop(uid, 0), None)
+
+    def drop_all(self) -> None:
+        for uid in list(self._by_object):
+            self.drop(uid)
 
     def keep_only(self, alive: set[int]) -> None:
         for uid in self._by_object.keys() - alive:
             self.drop(uid)
+        for uid in self._dropped.keys() - alive:
+            del self._dropped[uid]
 
     def __bool__(self) -> bool:
-        return bool(self._by_object)
+        return bool(self._by_object or self._dropped)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import cast
 
 import bpy
@@ -9,7 +10,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..core.geometry.curves import polylines
-from ..core.geometry.mesh import EMPTY, LARGEST, LINES, POINTS, TRIANGLES, Mesh
+from ..core.geometry.mesh import EMPTY, LARGEST, LINES, POINTS, SMALL, TRIANGLES, Mesh
 from ..core.geometry.vectors import NEXT, Array, blocks
 from . import notices
 from .counters import counters
@@ -18,12 +19,17 @@ from .stubs import original_of, present, untyped
 SIZE_LIMIT = 60_000_000  # Vertices, edges or triangles of one mesh: what a 4096 × 16384 texture holds, with room.
 CURVE_TYPES = frozenset({"CURVE", "FONT", "SURFACE", "META"})
 GEOMETRY_TYPES = CURVE_TYPES | {"MESH", "POINTCLOUD", "CURVES"}
+# On Windows numpy's int32 is a C long, which Blender does not take for the int that it is.
+_C_TYPES = {("i", 4): np.intc, ("u", 4): np.uintc}
+_CHECKSUM_WIDTH = 1021  # A prime, so that no stride of a regular mesh lines up with it.
+_HIDING = {POINTS: ".hide_vert", LINES: ".hide_edge", TRIANGLES: ".hide_poly"}
 Geometry = bpy.types.Mesh | bpy.types.PointCloud | bpy.types.Curves
 
 
 def read_array(items: object, name: str, dtype: type, *shape: int) -> Array:
     """The dtype must be Blender's own, sign included, or the copy is a hundred times slower."""
-    values = np.empty(shape, dtype)
+    kind = np.dtype(dtype)
+    values = np.empty(shape, _C_TYPES.get((kind.kind, kind.itemsize), dtype))
     untyped(items).foreach_get(name, values.reshape(-1))
     return values
 
@@ -43,12 +49,30 @@ def _fits(name: str, *counts: int) -> bool:
     return max(counts) <= SIZE_LIMIT
 
 
-def _read_faces(data: bpy.types.Mesh, mesh: Mesh, face_count: int, corner_count: int) -> None:
-    count = corner_count - 2 * face_count
-    mesh.triangles = triangles = read_array(data.loop_triangles, "loops", np.uint32, count, 3).view(np.int32)
+def _checksum(indices: Array) -> bytes:
+    """The sums of the rows and the columns of a table of them, several times as quick as a CRC."""
+    flat = indices.reshape(-1).view(np.uint32)
+    whole = len(flat) - len(flat) % _CHECKSUM_WIDTH
+    table = flat[:whole].reshape(-1, _CHECKSUM_WIDTH)
+    return b"".join(part.tobytes() for part in (table.sum(0, np.uint32), table.sum(1, np.uint32), flat[whole:]))
+
+
+def _triangle_corners(data: bpy.types.Mesh, count: int) -> Array:
+    return read_array(data.loop_triangles, "loops", np.uint32, count, 3).view(np.int32)
+
+
+def _read_faces(data: bpy.types.Mesh, mesh: Mesh, face_count: int, vertices: Array) -> None:
+    """`vertices` is the vertex of each corner."""
+    count = len(vertices) - 2 * face_count
+    if count == face_count:
+        mesh.triangles, mesh.triangle_faces = vertices.reshape(-1, 3), np.arange(count, dtype=np.int32)
+        mesh.triangle_sides = np.full(count, 0b111, np.uint8)
+        return
+    mesh.triangles = triangles = _triangle_corners(data, count)
+    if count > SMALL or len(mesh.edges) > SMALL or len(mesh.positions) > SMALL:
+        mesh.shared("triangle corners", lambda: _checksum(triangles))
     mesh.triangle_faces = faces = read_array(data.loop_triangle_polygons, "value", np.int32, count)
     mesh.triangle_sides = sides = np.empty(count, np.uint8)
-    vertices = present(read_attribute(data, ".corner_vert", np.int32))
     # A side is a real edge if it goes to the face's next corner, or from its last back to its first.
     steps_back = (-1 - np.bincount(faces)).astype(np.int32)
     for block in blocks(count):
@@ -60,7 +84,7 @@ def _read_faces(data: bpy.types.Mesh, mesh: Mesh, face_count: int, corner_count:
 
 
 def _read_hidden(data: bpy.types.Mesh, mesh: Mesh) -> None:
-    for arity, name in ((POINTS, ".hide_vert"), (LINES, ".hide_edge"), (TRIANGLES, ".hide_poly")):
+    for arity, name in _HIDING.items():
         flags = read_attribute(data, name, np.bool_)
         if flags is not None and flags.any():
             mesh.hidden[arity] = flags[mesh.triangle_faces] if arity == TRIANGLES else flags
@@ -76,7 +100,33 @@ def _hide_with_faces(data: bpy.types.Mesh, mesh: Mesh) -> None:
         hidden[corners[~is_shown]], hidden[corners[is_shown]] = True, False
 
 
-def _read_mesh(data: bpy.types.Mesh, name: str, honor_hiding: bool) -> Mesh:
+def _merely_moved(data: bpy.types.Mesh, mesh: Mesh, corners: Array, previous: Mesh) -> Mesh | None:
+    """The previous state of a large mesh with the new positions, if its edges and faces are the same."""
+    face_count, count = len(data.polygons), len(previous.triangles)
+    if (len(mesh.positions), len(corners) - 2 * face_count) != (len(previous.positions), count):
+        return None
+    if not np.array_equal(mesh.edges.view(np.int64), previous.edges.view(np.int64)):
+        return None
+    if mesh.shared("corners", bytes) != previous.shared("corners", bytes):
+        return None
+    moved = previous.moved(mesh.positions)
+    if moved is previous or count == face_count:
+        return moved
+    if _checksum(_triangle_corners(data, count)) == previous.shared("triangle corners", bytes):
+        return moved
+    _read_faces(data, mesh, face_count, corners)  # A face has bent so that it is divided another way.
+    moved = previous.moved(mesh.positions, mesh.triangles, mesh.triangle_sides)
+    for key in ("corners", "triangle corners"):
+        moved.shared(key, partial(mesh.shared, key, bytes))
+    return moved
+
+
+def _hides_anything(data: bpy.types.Mesh) -> bool:
+    flags = (read_attribute(data, name, np.bool_) for name in _HIDING.values())
+    return any(each is not None and each.any() for each in flags)
+
+
+def _read_mesh(data: bpy.types.Mesh, name: str, honor_hiding: bool, previous: Mesh | None) -> Mesh:
     vertex_count, edge_count, face_count, corner_count = map(
         len, (data.vertices, data.edges, data.polygons, data.loops)
     )
@@ -84,12 +134,32 @@ def _read_mesh(data: bpy.types.Mesh, name: str, honor_hiding: bool) -> Mesh:
         return EMPTY
     positions = present(read_attribute(data, "position", np.float32, 3))
     edges = present(read_attribute(data, ".edge_verts", np.int32, 2)) if edge_count else EMPTY.edges
+    corners = present(read_attribute(data, ".corner_vert", np.int32)) if face_count else EMPTY.triangle_faces
     mesh = Mesh(positions, edges)
+    if max(vertex_count, edge_count, corner_count - 2 * face_count) > SMALL:
+        mesh.shared("corners", lambda: _checksum(corners))
+        is_plain = previous and not previous.hidden and not (honor_hiding and _hides_anything(data))
+        if previous and is_plain and (moved := _merely_moved(data, mesh, corners, previous)):
+            return moved
     if face_count:
-        _read_faces(data, mesh, face_count, corner_count)
+        _read_faces(data, mesh, face_count, corners)
     if honor_hiding:
         _read_hidden(data, mesh)
     return mesh
+
+
+def _as_state_of(previous: Mesh | None, mesh: Mesh) -> Mesh:
+    """A mesh that was read whole takes over what is known of the previous one, if only positions differ."""
+    if previous is None or mesh.edges is previous.edges is not EMPTY.edges or mesh is previous:
+        return mesh
+    if len(mesh.positions) != len(previous.positions) or mesh.hidden.keys() != previous.hidden.keys():
+        return mesh
+    pairs = [
+        (getattr(mesh, name), getattr(previous, name)) for name in ("triangles", "edges", "triangle_sides", "radii")
+    ]
+    pairs += [(mask, previous.hidden[arity]) for arity, mask in mesh.hidden.items()]
+    is_same = mesh.positions.dtype == previous.positions.dtype and all(a is b or np.array_equal(a, b) for a, b in pairs)
+    return previous.moved(mesh.positions) if is_same else mesh
 
 
 def _read_cloud(data: bpy.types.PointCloud, name: str) -> Mesh:
@@ -123,11 +193,11 @@ def _read_curves(data: bpy.types.Curves, name: str) -> Mesh:
     return Mesh(points, edges)
 
 
-def read_data(data: object, name: str, honor_hiding: bool = False) -> Mesh:
+def read_data(data: object, name: str, honor_hiding: bool = False, previous: Mesh | None = None) -> Mesh:
     """An evaluated mesh, point cloud or set of curves; `name` is for messages."""
     counters["mesh reads"] += 1
     if isinstance(data, bpy.types.Mesh):
-        return _read_mesh(data, name, honor_hiding)
+        return _read_mesh(data, name, honor_hiding, previous)
     if isinstance(data, bpy.types.PointCloud):
         return _read_cloud(data, name)
     return _read_curves(data, name) if isinstance(data, bpy.types.Curves) else EMPTY
@@ -143,18 +213,40 @@ def has_spoiled_positions(evaluated: Object) -> bool:
     return positions is not None and not (np.abs(positions) < LARGEST).all()
 
 
-def read_object(evaluated: Object) -> Mesh:
-    """An evaluated object's own geometry, without its instances."""
+def sculpting_problem(evaluated: Object) -> str:
+    """Why its surface cannot be read, if so. These tools draw their own, and leave scripts a coarse or old one."""
+    if evaluated.mode != "SCULPT" or evaluated.type != "MESH":
+        return ""
+    original = original_of(evaluated)
+    has_levels = any(
+        isinstance(each, bpy.types.MultiresModifier) and each.show_viewport and each.sculpt_levels
+        for each in original.modifiers
+    )
+    if not (has_levels or original.use_dynamic_topology_sculpting):
+        return ""
+    return f'"{original.name}" cannot be measured in Sculpt Mode with {"Multires" if has_levels else "Dyntopo"}'
+
+
+def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
+    """An evaluated object's own geometry, without its instances. It is `previous` itself if nothing differs."""
     if evaluated.type not in GEOMETRY_TYPES:
+        return EMPTY
+    if problem := sculpting_problem(evaluated):
+        notices.post(problem)
         return EMPTY
     editing = evaluated.type == "MESH" and cast(bpy.types.Mesh, original_of(evaluated).data).is_editmode
     if not editing and evaluated.type not in CURVE_TYPES:
-        return read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT")
+        return _as_state_of(previous, read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT", previous))
     try:
         data = present(evaluated.to_mesh())
-        mesh = read_data(data, evaluated.name, editing)
+        mesh = read_data(data, evaluated.name, editing, previous)
         if TRIANGLES in mesh.hidden and len(evaluated.modifiers):
             _hide_with_faces(data, mesh)
-        return mesh
+        return _as_state_of(previous, mesh)
     finally:
         evaluated.to_mesh_clear()
+
+
+def read_unmodified(original: Object, previous: Mesh | None) -> Mesh:
+    """A mesh object's own mesh, before its modifiers."""
+    return _as_state_of(previous, read_data(original.data, original.name, False, previous))

@@ -15,6 +15,11 @@ def post(message: str) -> None:
         print(f"Snap Measure: {message}")
 
 
+def withdraw(message: str) -> None:
+    if message in _posted:
+        _posted.remove(message)
+
+
 def posted() -> tuple[str, ...]:
     return tuple(_posted)
 

@@ -2,87 +2,60 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, field, replace
 
-import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Object
 
-from ..core.anchors import elements
-from ..core.anchors.elements import ElementAnchor, History, Snapshot
+from ..core.anchors import heirs, instances, recipes
+from ..core.anchors.elements import ElementAnchor
+from ..core.anchors.history import History
+from ..core.anchors.recipes import Recipe
 from ..core.errors import Undefined
 from ..core.features import crossings, growing
 from ..core.features.feature import Feature
+from ..core.geometry import boxes, tolerances
 from ..core.geometry import hit as hits
-from ..core.geometry import tolerances
 from ..core.geometry.hit import Body, Hit
 from ..core.geometry.mesh import EMPTY
-from ..core.geometry.vectors import Array
+from ..core.geometry.vectors import Array, transform
 from ..core.measuring.pick import Pick
 from ..core.saved import Json
-from ..scene import inventories
+from ..scene import inventories, mesh_reading, originals
+from ..scene.stubs import original_of
+from .links import Lookup, ObjectLink
 
-_NUMBER = re.compile(r"\.\d+$")
+__all__ = ["Lookup", "Point"]
 
-
-class Lookup:
-    """Finds objects for one update, and must not outlive it."""
-
-    def __init__(self, depsgraph: Depsgraph | None = None) -> None:
-        self._depsgraph = depsgraph
-
-    @cached_property
-    def depsgraph(self) -> Depsgraph:
-        return self._depsgraph or bpy.context.evaluated_depsgraph_get()
-
-    @cached_property
-    def by_uid(self) -> dict[int, Object]:
-        return {each.session_uid: each for each in bpy.data.objects}
-
-    @cached_property
-    def by_name(self) -> dict[tuple[str, str], Object]:
-        return {(each.name, _library(each)): each for each in bpy.data.objects}
+_MOST_FORMERS = 8
+_NEAR_BOX = 1e-4  # A share of a point's coordinates: how far outside an object's bounds it may seem to lie.
 
 
-def _library(original: Object) -> str:
-    return original.library.name if original.library else ""
+def _evaluated(link: ObjectLink, lookup: Lookup) -> Object:
+    original = link.find(lookup)
+    if original is None:
+        raise Undefined(f'"{link.name}" is gone')
+    evaluated = original.evaluated_get(lookup.depsgraph)
+    if not evaluated.is_evaluated or evaluated.hide_viewport:
+        raise Undefined(f'"{original.name}" is disabled, or no longer in the scene')
+    if problem := mesh_reading.sculpting_problem(evaluated):
+        raise Undefined(problem)
+    return evaluated
 
 
-@dataclass
-class ObjectLink:
-    """By session_uid while the file is open, by name in the file. A pointer would keep a deleted object alive."""
+def _body_of(evaluated: Object, lookup: Lookup, last: Recipe | None) -> tuple[Body, Recipe | None]:
+    meshes, original = inventories.kept(lookup.depsgraph).meshes, original_of(evaluated)
+    matrix = np.array(evaluated.matrix_world, np.float64)
+    body = Body(meshes.of_object(evaluated), matrix, original.session_uid, original.name)
+    return body, originals.recipe_of(evaluated, lookup.depsgraph, meshes, last)
 
-    uid: int
-    name: str
 
-    def find(self, lookup: Lookup) -> Object | None:
-        original = lookup.by_uid.get(self.uid)
-        self.name = original.name if original else self.name
-        return original
-
-    def dump(self, lookup: Lookup) -> Json:
-        original = self.find(lookup)
-        # An object that later takes a deleted one's name is another object.
-        return {"name": self.name, "library": _library(original) if original else "", "exists": bool(original)}
-
-    def pass_to_copy(self, scene: Scene, lookup: Lookup) -> None:
-        """A full copy of a scene has its own objects: in the same places, under numbered names."""
-        original = self.find(lookup)
-        if original and original.name not in scene.objects:
-            stem = _NUMBER.sub("", original.name)
-            copies = [each for each in scene.objects if _NUMBER.sub("", each.name) == stem]
-            copies = [
-                each for each in copies if (each.type, each.matrix_basis) == (original.type, original.matrix_basis)
-            ]
-            if len(copies) == 1:
-                self.uid, self.name = copies[0].session_uid, copies[0].name
-
-    @staticmethod
-    def load(data: Json, lookup: Lookup) -> ObjectLink:
-        original = lookup.by_name.get((data["name"], data["library"])) if data["exists"] else None
-        return ObjectLink(original.session_uid if original else 0, str(data["name"]))
+def _object_body(link: ObjectLink, anchor: ElementAnchor, lookup: Lookup) -> tuple[Body, Recipe | None]:
+    key = link.uid
+    if key not in lookup.bodies:
+        lookup.bodies[key] = _body_of(_evaluated(link, lookup), lookup, anchor.last_recipe)
+    return lookup.bodies[key]
 
 
 @dataclass
@@ -97,6 +70,8 @@ class Point:
     facing: Array | None = None  # In the mesh's own space: the picked side of a plane through a cloud.
     fixed: Feature | None = None  # A feature that belongs to no mesh.
     crossed: Point | None = None  # What the edge of an intersection meets.
+    formers: list[tuple[ObjectLink, ElementAnchor]] = field(default_factory=list)  # Before Join or Separate, for undo.
+    _instancer: tuple[Recipe, Array] | None = None  # Its recipe and matrix when last looked at.
 
     @staticmethod
     def of(pick: Pick) -> Point:
@@ -109,61 +84,127 @@ class Point:
         if hit.crossed:
             point.crossed, hit = Point.of(Pick(hit.crossed)), replace(hit, kind="EDGE")
         if hit.is_anchored:
-            point.owner = ObjectLink(body.owner, body.name)
+            point.owner = ObjectLink.to(body.owner, body.name)
             point.element = ElementAnchor.on(hit) if hit.arity else None
         if body.copy:
             copy = body.copy()
-            point.source = ObjectLink(copy.source, copy.source_name)
-            point.instance = elements.instance_history(copy.number, copy.places)
+            point.source = ObjectLink.to(copy.source, copy.source_name)
+            point.instance = instances.history_of(copy.number, copy.places)
         return point
 
     def copy(self) -> Point:
-        """With histories of its own, since a history belongs to one measurement."""
-        element = self.element and replace(self.element, history=self.element.history.copy())
-        instance, crossed = self.instance and self.instance.copy(), self.crossed and self.crossed.copy()
-        return replace(self, instance=instance, element=element, crossed=crossed)
+        """With links and histories of its own, since those belong to one measurement."""
+        return replace(
+            self,
+            owner=self.owner and replace(self.owner),
+            source=self.source and replace(self.source),
+            instance=self.instance and self.instance.copy(),
+            element=self.element and self.element.copy(),
+            crossed=self.crossed and self.crossed.copy(),
+            formers=[(replace(link), anchor.copy()) for link, anchor in self.formers],
+        )
+
+    def with_crossed(self) -> Iterator[Point]:
+        return filter(None, (self, self.crossed))
 
     @property
-    def uids(self) -> set[int]:
-        return {link.uid for link in (self.owner, self.source) if link} | (self.crossed.uids if self.crossed else set())
+    def links(self) -> list[ObjectLink]:
+        return [link for each in self.with_crossed() for link in (each.owner, each.source) if link]
 
-    def body(self, lookup: Lookup) -> Body:
+    def follow(self, lookup: Lookup, reshaped: Set[int] = frozenset()) -> Body:
+        """Keep up with edits, and return its body now. Raises Undefined if it is lost.
+
+        `reshaped` names the objects that have changed or appeared since the last time.
+        """
         if self.owner is None:
             return hits.NOWHERE
-        original = self.owner.find(lookup)
-        if original is None:
-            raise Undefined(f'"{self.owner.name}" is gone')
-        evaluated = original.evaluated_get(lookup.depsgraph)
-        if not evaluated.is_evaluated or evaluated.hide_viewport:
-            raise Undefined(f'"{original.name}" is disabled, or no longer in the scene')
         if self.source and self.instance:
-            return self._instance(original, self.source, self.instance, lookup)
-        mesh = inventories.kept(lookup.depsgraph).meshes.of_object(evaluated) if self.element else EMPTY
-        return Body(mesh, np.array(evaluated.matrix_world, np.float64), original.session_uid, original.name)
+            body = self._instance(_evaluated(self.owner, lookup), self.source, self.instance, lookup)
+            if self.element:
+                self.element.follow(body)
+            return body
+        if self.element is None:
+            evaluated = _evaluated(self.owner, lookup)
+            return Body(EMPTY, np.array(evaluated.matrix_world, np.float64), self.owner.uid, self.owner.name)
+        body, was_lost = None, self.element.history.is_lost
+        try:
+            body, recipe = _object_body(self.owner, self.element, lookup)
+            self.element.follow(body, recipe)
+        except Undefined:
+            heir = self._former(lookup) or (None if was_lost else self._heir(lookup, reshaped, body is None))
+            if heir is None:
+                raise
+            self.element.forget_mesh()
+            self.element.history.is_lost = True
+            self.formers = [*self.formers[-_MOST_FORMERS:], (self.owner, self.element)]
+            self.owner, self.element, body = heir
+        return body
 
-    @staticmethod
-    def _instance(original: Object, source: ObjectLink, history: History, lookup: Lookup) -> Body:
-        bodies = inventories.current(lookup.depsgraph)
+    def _former(self, lookup: Lookup) -> tuple[ObjectLink, ElementAnchor, Body] | None:
+        for number, (link, anchor) in reversed(list(enumerate(self.formers))):
+            try:
+                body, recipe = _object_body(link, anchor, lookup)
+                anchor.follow(body, recipe)
+            except Undefined:
+                continue
+            del self.formers[number]
+            return link, anchor, body
+        return None
+
+    def _heir(
+        self, lookup: Lookup, reshaped: Set[int], is_joined: bool
+    ) -> tuple[ObjectLink, ElementAnchor, Body] | None:
+        anchor, others = self.element, reshaped - {self.owner and self.owner.uid}
+        if not others or anchor is None or anchor.matrix is None:
+            return None
+        bodies, place = inventories.current(lookup.depsgraph), transform(anchor.matrix, anchor.history.latest.point)
+        box = np.array([*place, *[_NEAR_BOX * (1 + np.abs(place).max())] * 3])
+        found = []
+        for row in boxes.touching(bodies.boxes[:, : len(bodies.objects)], box).tolist():
+            if original_of(bodies.objects[row]).session_uid in others:
+                body, recipe = _body_of(bodies.objects[row], lookup, None)
+                if recipe and is_joined:
+                    own = (
+                        mesh_reading.read_unmodified(original_of(bodies.objects[row]), None)
+                        if recipe.steps
+                        else body.mesh
+                    )
+                    heir = heirs.joined(anchor, body, recipe, own)
+                else:
+                    heir = recipe and heirs.separated(anchor, body, recipe)
+                if heir:
+                    found.append((ObjectLink.to(body.owner, body.name), heir, body))
+        return found[0] if len(found) == 1 else None
+
+    def _instance(self, evaluated: Object, source: ObjectLink, history: History, lookup: Lookup) -> Body:
+        original, bodies = original_of(evaluated), inventories.current(lookup.depsgraph)
         row = bodies.row_of(original.session_uid)
         if row is None:
             raise Undefined(f'"{original.name}" is hidden, and so are its instances')
+        source.find(lookup)
+        if source.is_from_file and source.uid not in (shown := bodies.source_uids(row)):
+            source.bind(lookup.identify(source.seen, (lookup.by_uid[uid] for uid in shown)))
+        source.is_from_file = False
         family = bodies.family(row, source.uid)
-        scale = max(float(np.abs(family.owner_matrix[:3, :3]).max(0).min()), tolerances.TINY_FLOAT32)
-        number = elements.locate_instance(
-            history, family.places, tolerances.FLOAT32_STORED * np.abs(family.owner_matrix[:3, 3]).max() / scale
-        )
+        recipe, matrix = originals.recipe_of(evaluated, lookup.depsgraph, bodies.meshes, None), family.owner_matrix
+        last, self._instancer = self._instancer, recipe and (recipe, matrix)
+        is_applied = bool(last and recipe and recipes.applied_transform(*last, recipe, matrix) is not None)
+        scale = max(float(np.abs(matrix[:3, :3]).max(0).min()), tolerances.TINY_FLOAT32)
+        noise = tolerances.FLOAT32_STORED * np.abs(matrix[:3, 3]).max() / scale
+        number = instances.locate(history, family.places, noise, is_applied)
         if number is None:
             raise Undefined(f'The instance of "{original.name}" is gone')
         return bodies.body(int(family.rows[number]))
 
     def hit_on(self, body: Body) -> Hit:
+        """On the body that `follow` has returned."""
         if self.owner is None:
             return hits.free(self.location)
-        return self.element.locate(body) if self.element else hits.on_origin(body)
+        return self.element.hit_on(body, self.element.history.latest) if self.element else hits.on_origin(body)
 
     def pick(self, lookup: Lookup) -> Pick:
         """As it is now. Raises Undefined if it is lost."""
-        hit = self.hit_on(self.body(lookup))
+        hit = self.hit_on(self.follow(lookup))
         if self.crossed:
             hit = crossings.crossing(hit, self.crossed.pick(lookup).hit)
         return Pick(hit, self.lock, feature=growing.again(hit, self.shape, self.facing) if self.shape else self.fixed)
@@ -175,13 +216,9 @@ class Point:
         if self.owner:
             data["object"] = self.owner.dump(lookup)
         if self.source and self.instance:
-            data["instance"] = {"source": self.source.dump(lookup), **_dump_history(self.instance)}
+            data["instance"] = {"source": self.source.dump(lookup), **self.instance.dump()}
         if self.element:
-            data["element"] = {
-                "kind": self.element.kind,
-                "arity": self.element.arity,
-                **_dump_history(self.element.history),
-            }
+            data["element"] = self.element.dump()
         if self.shape:
             data["shape"] = self.shape
         if self.facing is not None:
@@ -200,19 +237,10 @@ class Point:
         if owner := data.get("object"):
             point.owner = ObjectLink.load(owner, lookup)
         if instance := data.get("instance"):
-            point.source, point.instance = ObjectLink.load(instance["source"], lookup), _load_history(instance)
-        if element := data.get("element"):
-            point.element = ElementAnchor(element["kind"], element["arity"], _load_history(element))
+            point.source, point.instance = ObjectLink.load(instance["source"], lookup), History.load(instance)
+        point.element = ElementAnchor.load(data["element"]) if "element" in data else None
         point.shape = str(data.get("shape", ""))
         point.facing = np.array(data["facing"], float).reshape(3) if "facing" in data else None
         point.fixed = Feature.load(data["fixed"]) if "fixed" in data else None
         point.crossed = Point.load(data["crossed"], lookup) if "crossed" in data else None
         return point
-
-
-def _dump_history(history: History) -> Json:
-    return {"seen": history.latest.dump(), "is_lost": history.is_lost}
-
-
-def _load_history(data: Json) -> History:
-    return History([Snapshot.load(data["seen"])], None, bool(data["is_lost"]))

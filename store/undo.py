@@ -1,12 +1,79 @@
-"""Undo steps for changes to measurements."""
+"""Undo steps for changes to measurements.
+
+Outside Object and Pose Mode, Blender's steps hold no scene data, so a change made there has no step. An undo would
+drop it unannounced on its way to an older copy of the scene. Such changes are numbered, the scene holds the last
+number that it knows, and after each undo or redo those that it has not heard of are made again.
+"""
 
 from __future__ import annotations
 
 import bpy
+from bpy.types import Scene
 
-from ..scene.stubs import Context
+from ..scene import changes
+from ..scene.stubs import Context, current_context, untyped
+from . import bindings
+from .settings import settings_of
+
+_LAST_KNOWN = "last_change_without_step"
+_FIELDS = ("name", "uid", "key", "data", "hide", "color", "offset")
+
+_unstepped: dict[int, dict[str, int]] = {}  # By the scene's session_uid: for a record's uid, its last such change.
+_held: dict[int, dict[str, dict[str, object]]] = {}  # Those records, as they were just before an undo.
+
+
+def has_steps(context: Context) -> bool:
+    return context.mode in ("OBJECT", "POSE")
 
 
 def push(context: Context, name: str) -> bool:
-    """Whether a step was made. Only in Object Mode do Blender's undo steps hold scene data."""
-    return context.mode == "OBJECT" and bool(bpy.ops.ed.undo_push(message=name))
+    """Whether a step was made."""
+    return has_steps(context) and bool(bpy.ops.ed.undo_push(message=name))
+
+
+def note(scene: Scene, uid: str) -> None:
+    """A record is added, changed or removed."""
+    if not has_steps(current_context()):
+        own, numbers = untyped(settings_of(scene)), _unstepped.setdefault(scene.session_uid, {})
+        own[_LAST_KNOWN] = numbers[uid] = 1 + max([own.get(_LAST_KNOWN, 0), *numbers.values()])
+
+
+def _hold() -> None:
+    _held.clear()
+    for scene in bpy.data.scenes:
+        if uids := _unstepped.get(scene.session_uid):
+            _held[scene.session_uid] = {
+                record.uid: {name: _plain(getattr(record, name)) for name in _FIELDS}
+                for record in settings_of(scene).measurements
+                if record.uid in uids
+            }
+
+
+def _plain(value: object) -> object:
+    return value if isinstance(value, str | bool) else tuple(untyped(value))
+
+
+def _make_again(scene: Scene, held: dict[str, dict[str, object]]) -> None:
+    settings, numbers = settings_of(scene), _unstepped[scene.session_uid]
+    records, known = settings.measurements, untyped(settings).get(_LAST_KNOWN, 0)
+    for uid in (uid for uid, number in numbers.items() if number > known):
+        index = next((index for index, record in enumerate(records) if record.uid == uid), None)
+        if uid in held:
+            record = records.add() if index is None else records[index]
+            for name, value in held[uid].items():
+                setattr(record, name, value)
+            settings.format_version = bindings.FORMAT_VERSION
+        elif index is not None:
+            records.remove(index)
+    if max(numbers.values()) > known:
+        untyped(settings)[_LAST_KNOWN] = max(numbers.values())
+        settings.active_index = max(min(settings.active_index, len(records) - 1), 0)
+
+
+def _restore() -> None:
+    for scene in bpy.data.scenes:
+        if scene.session_uid in _held:
+            _make_again(scene, _held.pop(scene.session_uid))
+
+
+LISTENERS = (changes.on_undoing.to(_hold), changes.on_undo.to(_restore), changes.on_loaded.to(_unstepped.clear))

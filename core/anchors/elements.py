@@ -1,118 +1,61 @@
-"""An anchor keeps a measurement's point on its element through every change that leaves no doubt."""
+"""An anchor keeps a measurement's point on its element through every change that leaves no doubt.
+
+docs/following.md lists the explanations of a change in the order that they are tried here.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import Undefined
 from ..features import centers
 from ..geometry import hit as hits
-from ..geometry import rays, tolerances
+from ..geometry import tolerances
 from ..geometry.hit import Body, Hit
 from ..geometry.mesh import LINES, POINTS, TRIANGLES, Mesh
-from ..geometry.vectors import Array, barycentric, cross, length, triangle_normals, unit
+from ..geometry.vectors import Array, transform, unit
 from ..saved import Json
-from . import matching
+from . import cutters, matching, places, recipes
+from .history import History, Snapshot, spoke_normal
 from .matching import Points
+from .recipes import Recipe
 
-_MOST_SNAPSHOTS = 48
 _ELEMENTS = {POINTS: "vertex", LINES: "edge", TRIANGLES: "face"}
-_NO_EDGES = np.empty((0, 2), int)
-
-
-class Snapshot(NamedTuple):
-    """An element, or an instance, as it once was. Exactly this again is the same one for certain."""
-
-    topology: str
-    number: int
-    vertices: Array
-    positions: Array
-    weights: Array
-    heading: Array | None = None
-    side: tuple[int, float] = (0, 1.0)  # See `_side_of`.
-
-    def dump(self) -> Json:
-        return {
-            name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in self._asdict().items()
-        }
-
-    @staticmethod
-    def load(data: Json) -> Snapshot:
-        heading = None if data["heading"] is None else np.array(data["heading"], float)
-        arrays = np.array(data["vertices"], int), np.array(data["positions"], float), np.array(data["weights"], float)
-        corner, sign = data["side"]
-        return Snapshot(str(data["topology"]), int(data["number"]), *arrays, heading, (int(corner), float(sign)))
-
-
-@dataclass
-class History:
-    """Snapshots of one thing, the latest last. Once lost, it is found only by being just as it once was."""
-
-    snapshots: list[Snapshot]
-    before: Points | None = None  # All points at the latest snapshot.
-    is_lost: bool = False
-
-    @property
-    def latest(self) -> Snapshot:
-        return self.snapshots[-1]
-
-    def copy(self) -> History:
-        return replace(self, snapshots=list(self.snapshots))
-
-    def follow(self, now: Points, topology: str, tolerance: float) -> Snapshot | None:
-        """The snapshot whose numbers still hold, if there is one."""
-        latest = self.latest
-        if not self.is_lost and topology == latest.topology:
-            pairs = zip(latest.vertices.tolist(), latest.positions, strict=True)
-            if all(matching.kept_its_number(self.before, now, *pair, tolerance) for pair in pairs):
-                return latest
-        for seen in reversed(self.snapshots):
-            if seen.topology == topology and np.abs(now.positions[seen.vertices] - seen.positions).max() <= tolerance:
-                return seen
-        return None
-
-    def may_search(self, now: Points, topology: str, tolerance: float) -> bool:
-        # The same topology with other positions may as well be parts that moved into each other's places.
-        is_renumbered = topology != self.latest.topology or matching.is_reordering(self.before, now, tolerance)
-        return is_renumbered and not self.is_lost
-
-    def search(self, now: Points, tolerance: float) -> Array | None:
-        pairs = zip(self.latest.vertices.tolist(), self.latest.positions, strict=True)
-        found = [matching.find_again(self.before, now, *pair, tolerance) for pair in pairs]
-        return None if None in found else np.array(found)
-
-    def note(self, seen: Snapshot, now: Points) -> Snapshot:
-        seen = seen._replace(positions=now.positions[seen.vertices].astype(np.float64))
-        if seen.topology != self.latest.topology or not np.array_equal(seen.positions, self.latest.positions):
-            self.snapshots.append(seen)
-            if len(self.snapshots) > _MOST_SNAPSHOTS:
-                # Animation would push out all else, so the oldest mere move goes first.
-                names = [each.topology for each in self.snapshots]
-                moves = [k for k in range(1, len(names) - 1) if names[k - 1] == names[k] == names[k + 1]]
-                del self.snapshots[moves[0] if moves else 1]
-        self.snapshots[-1], self.before, self.is_lost = seen, now, False
-        return seen
-
-
-def _spoke_normal(positions: Array, corner: int | slice) -> Array:
-    spokes = positions - positions.mean(0)
-    return cross(spokes[0], spokes[corner])
 
 
 def _side_of(hit: Hit) -> tuple[int, float]:
     """Which side of a face was picked, told by its first corner and one other, since windings get flipped."""
     if hit.normal is None:
         return 0, 1.0
-    signs = _spoke_normal(hit.body.world(hit.vertices), slice(None)) @ hit.normal * hit.body.handedness
+    signs = spoke_normal(hit.body.world(hit.vertices), slice(None)) @ hit.normal * hit.body.handedness
     corner = int(np.abs(signs).argmax())
     return corner, 1.0 if signs[corner] >= 0 else -1.0
 
 
-def _tolerance(mesh: Mesh) -> float:
-    return tolerances.FLOAT32_COMPUTED * float(mesh.box[3:].max())
+def points_of(mesh: Mesh) -> Points:
+    return Points(mesh.positions, mesh.edges)
+
+
+def _sizes(mesh: Mesh) -> tuple[float, float]:
+    """About its half size and its largest coordinate, without a pass over all of it."""
+
+    def make() -> tuple[float, float]:
+        some = matching.sample(mesh.positions)
+        return (float(np.ptp(some, axis=0).max()) / 2, float(np.abs(some).max())) if len(some) else (0.0, 0.0)
+
+    return mesh.derived("sampled sizes", make)
+
+
+def own_tolerance(mesh: Mesh) -> float:
+    half, magnitude = _sizes(mesh)
+    return tolerances.FLOAT32_COMPUTED * half + tolerances.FLOAT32_STORED * magnitude
+
+
+def world_tolerance(body: Body) -> float:
+    """In the body's own space, for positions that came through another object's."""
+    return recipes.slack(body.matrix, _sizes(body.mesh)[1])
 
 
 @dataclass
@@ -120,103 +63,183 @@ class ElementAnchor:
     kind: str
     arity: int
     history: History = field(repr=False)
+    mesh: Mesh | None = field(default=None, repr=False)  # Where it was last found,
+    recipe: Recipe | None = field(default=None, repr=False)  # and how that was made.
+    matrix: Array | None = field(default=None, repr=False)  # The object's, when last looked at, found or not,
+    last_recipe: Recipe | None = field(default=None, repr=False)  # and its recipe then.
+    is_covered: bool = False  # Lost only to a modifier, so that its numbers hold again without that.
+    saved_cutters: list[float] | None = None  # From the file, until it is first found.
+    _is_carried: bool = False  # What it remembers has been through a matrix since then.
 
     @staticmethod
     def on(hit: Hit) -> ElementAnchor:
         mesh = hit.body.mesh
         positions = mesh.positions[hit.vertices].astype(np.float64)
         seen = Snapshot(mesh.topology, hit.index, hit.vertices, positions, hit.weights, hit.heading, _side_of(hit))
-        return ElementAnchor(hit.kind, hit.arity, History([seen], Points(mesh.positions, mesh.edges)))
+        return ElementAnchor(hit.kind, hit.arity, History([seen], points_of(mesh)), mesh, matrix=hit.body.matrix)
 
-    def locate(self, body: Body) -> Hit:
-        mesh, history = body.mesh, self.history
-        now, tolerance = Points(mesh.positions, mesh.edges), _tolerance(mesh)
-        seen = history.follow(now, mesh.topology, tolerance)
-        # Faces can trade numbers without changing the fingerprint.
-        is_misplaced = (
-            seen and self.arity == TRIANGLES and not set(seen.vertices) <= set(mesh.face_vertices(seen.number))
-        )
-        if is_misplaced or (seen is None and history.may_search(now, mesh.topology, tolerance)):
-            seen = self._search(mesh, now, tolerance)
-        if seen is None:
-            history.is_lost = True
+    def copy(self) -> ElementAnchor:
+        return replace(self, history=self.history.copy())
+
+    def forget_mesh(self) -> None:
+        """Frees all but the snapshots, which is as much as a file keeps."""
+        self.saved_cutters = self.recipe.cutter_places() if self.recipe else self.saved_cutters
+        self.mesh = self.recipe = self.last_recipe = self.history.before = None
+
+    @property
+    def needs_corners(self) -> bool:
+        """Whether it is defined by its element's vertices, as opposed to a place on it."""
+        return self.arity == POINTS or self.kind in ("MIDPOINT", "FACE_CENTER")
+
+    def carry(self, matrix: Array) -> None:
+        """Take what it remembers into another space."""
+        seen = self.history.latest
+        seen = seen._replace(positions=transform(matrix, seen.positions))
+        self.history.append(seen if np.linalg.det(matrix) > 0 else seen.mirrored())
+        if self.mesh is not None:
+            self.mesh = recipes.carried_mesh(self.mesh, matrix)
+            self.history.before = points_of(self.mesh)
+        self.recipe, self._is_carried = self.recipe and self.recipe.carried(matrix), True
+
+    def follow(self, body: Body, recipe: Recipe | None = None) -> None:
+        """Look at the body as it is now. Raises Undefined if the element is not there."""
+        if recipe and self.last_recipe and recipe is not self.last_recipe and self.matrix is not None:
+            applied = recipes.applied_transform(self.last_recipe, self.matrix, recipe, body.matrix)
+            if applied is not None:
+                self.carry(applied)
+        self.matrix, self.last_recipe = body.matrix, recipe
+        if body.mesh is self.mesh and not self.history.is_lost:
+            self.recipe = recipe
+            return
+        is_rough = self._is_carried or any(each and each.operands for each in (recipe, self.recipe))
+        tolerance = world_tolerance(body) if is_rough else own_tolerance(body.mesh)
+        if (seen := self._find(body.mesh, recipe, tolerance)) is None:
+            self._lose(recipe, tolerance)
             raise Undefined(f'The {_ELEMENTS[self.arity]} on "{body.name}" is gone')
-        return self._hit(body, history.note(seen, now))
+        self.settle(body.mesh, seen, recipe)
 
-    def _search(self, mesh: Mesh, now: Points, tolerance: float) -> Snapshot | None:
-        latest = self.history.latest._replace(topology=mesh.topology)
-        if self.arity == TRIANGLES and self.kind != "FACE_CENTER":
-            return _same_surface(mesh, latest, tolerance)
-        vertices = self.history.search(now, tolerance)
-        if vertices is None:
+    def settle(self, mesh: Mesh, seen: Snapshot, recipe: Recipe | None) -> None:
+        self.history.note(seen, points_of(mesh))
+        self.mesh, self.recipe, self.saved_cutters = mesh, recipe, None
+        self.is_covered = self._is_carried = False
+
+    def _lose(self, recipe: Recipe | None, tolerance: float) -> None:
+        old = self.recipe
+        if not (recipe and old and recipe.counts == old.counts):
+            self.is_covered = False
+        elif not self.history.is_lost:
+            self.is_covered = recipe.has_mesh_of(old, tolerance) and (recipe.steps != old.steps or old.keeps_numbers)
+        self.history.is_lost = True
+
+    def locate(self, body: Body, recipe: Recipe | None = None) -> Hit:
+        self.follow(body, recipe)
+        return self.hit_on(body, self.history.latest)
+
+    def _find(self, mesh: Mesh, recipe: Recipe | None, tolerance: float) -> Snapshot | None:
+        history, latest = self.history, self.history.latest
+        if recipe and recipe.operands and self.recipe and self.recipe.operands and self.mesh is not None:
+            recut = cutters.Recut(self.mesh, self.recipe.operands, mesh, recipe.operands, tolerance)
+            known = recut.known_planes(latest.point)
+            is_retuned = (
+                not recut.moved and not history.is_lost and (mesh.topology == latest.topology or not any(known))
+            )
+            if known and not is_retuned and (any(known) or not history.is_lost):
+                seen = recut.follow(latest, self.arity, self.needs_corners)
+                if seen is not None or (recut.has_moved_cutter and any(known)):
+                    return seen
+            if recut.has_moved_cutter:  # Another modifier made its faces. Its place proves nothing now.
+                return self._by_number(mesh, recipe, tolerance)
+        elif recipe and self._has_missed_cut(recipe, tolerance):
+            seen = None if history.is_lost else self.search(mesh, tolerance)
+            is_cut = seen is None or cutters.lies_on_cutter(recipe.operands, latest.point, tolerance)
+            return None if is_cut else seen
+        now = points_of(mesh)
+        seen = self._by_number(mesh, recipe, tolerance) or history.as_it_once_was(now, mesh.topology, tolerance)
+        # Faces can trade numbers without changing the fingerprint.
+        if seen and self.arity == TRIANGLES and not set(seen.vertices) <= set(mesh.face_vertices(seen.number)):
+            faces = mesh.triangle_faces[np.isin(mesh.triangles, seen.vertices).sum(1) >= 2]
+            holding = [face for face in np.unique(faces) if set(seen.vertices) <= set(mesh.face_vertices(face))]
+            return seen._replace(number=int(holding[0])) if holding else None
+        if seen is None and history.may_search(now, mesh.topology, tolerance):
+            return self.search(mesh, tolerance)
+        return seen
+
+    def _has_missed_cut(self, recipe: Recipe, tolerance: float) -> bool:
+        """Whether a cutter has moved since the file was saved."""
+        if not self.saved_cutters or not recipe.operands:
+            return False
+        now = recipe.cutter_places()
+        return len(now) != len(self.saved_cutters) or np.abs(np.subtract(now, self.saved_cutters)).max() > tolerance
+
+    def _by_number(self, mesh: Mesh, recipe: Recipe | None, tolerance: float) -> Snapshot | None:
+        """The latest snapshot, if its numbers still name the same element."""
+        history, latest, old, now = self.history, self.history.latest, self.recipe, points_of(mesh)
+        has_same_steps = recipe is not None and old is not None and recipe.steps == old.steps
+        if history.is_lost and not (self.is_covered and has_same_steps):
             return None
-        if self.arity == POINTS:
-            numbers = vertices
-        elif self.arity == LINES:
-            numbers = mesh.edges_between(*vertices)
-            if not len(numbers) and self.kind != "MIDPOINT":
-                return _same_line(mesh, latest, tolerance)
-        else:
-            faces = np.unique(mesh.triangle_faces[np.isin(mesh.triangles, vertices).all(1)])
-            numbers = [face for face in faces if sorted(mesh.face_vertices(face)) == sorted(vertices)]
-        return latest._replace(number=int(numbers[0]), vertices=vertices) if len(numbers) else None
+        is_editing = recipe is not None and recipe.is_editing
+        is_tuned = recipe is not None and old is not None and recipe.is_retuned(old, tolerance)
+        if mesh.topology != latest.topology:
+            return self._in_longer_or_shorter(mesh) if is_tuned else None
+        if is_tuned or np.abs(mesh.positions[latest.vertices] - latest.positions).max() <= tolerance:
+            return latest
+        if (
+            history.before
+            and (linear := matching.common_map(history.before.positions, mesh.positions, tolerance)) is not None
+        ):
+            is_mirrored = np.linalg.matrix_rank(linear, tolerances.FLAT_FACES) == 3 and np.linalg.det(linear) < 0
+            return latest.mirrored() if is_mirrored else latest
+        if history.kept_its_numbers(now, tolerance):
+            return latest
+        # In Edit Mode, only sorting gives parts each other's numbers, and that moves nothing.
+        is_watched = is_editing and old is not None and old.is_editing
+        return latest if is_watched and not matching.is_reordering(history.before, now, tolerance) else None
 
-    def _hit(self, body: Body, seen: Snapshot) -> Hit:
-        hit = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
+    def _in_longer_or_shorter(self, mesh: Mesh) -> Snapshot | None:
+        """An Array's count adds and drops copies at the end, and leaves the others' numbers."""
+        latest = self.history.latest
+        shared = min(len(mesh.edges), len(self.mesh.edges)) if self.mesh else 0
+        if not (self.mesh and shared and np.array_equal(mesh.edges[:shared], self.mesh.edges[:shared])):
+            return None
+        if latest.vertices.max() >= len(mesh.positions):
+            self.history.is_lost = self.is_covered = True  # Another copy may stand in its place.
+            return None
+        return latest._replace(topology=mesh.topology)
+
+    def search(self, mesh: Mesh, tolerance: float) -> Snapshot | None:
+        """The element at the same place, whatever its number."""
+        latest = self.history.latest
+        if self.arity == TRIANGLES and not self.needs_corners:
+            return places.same_surface(self.mesh, mesh, latest, tolerance)
+        vertices = self.history.search(points_of(mesh), tolerance)
+        if vertices is not None and (seen := places.with_corners(mesh, latest, self.arity, vertices)):
+            return seen
+        if self.needs_corners or (vertices is None and self._has_twin_edge(tolerance)):
+            return None
+        return places.on_line(mesh, latest, latest.point, unit(latest.positions[1] - latest.positions[0]), tolerance)
+
+    def _has_twin_edge(self, tolerance: float) -> bool:
+        """Whether another edge may have run through its place, as where two solids touch."""
+        latest = self.history.latest
+        heading = unit(latest.positions[1] - latest.positions[0])
+        return self.mesh is None or places.on_line(self.mesh, latest, latest.point, heading, tolerance) is None
+
+    def hit_on(self, body: Body, seen: Snapshot) -> Hit:
         if self.kind == "CIRCLE_CENTER":
-            return centers.center_hit(hit)
+            seed = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights)
+            return centers.center_hit(centers.seed_of(seed))
+        hit = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
+        if hit.normal is None:
+            return hit
         corner, sign = seen.side
-        return hit.facing(_spoke_normal(body.world(seen.vertices), corner) * sign * body.handedness)
+        return hit.facing(spoke_normal(body.world(seen.vertices), corner) * sign * body.handedness)
 
+    def dump(self) -> Json:
+        data = {"kind": self.kind, "arity": self.arity, **self.history.dump()}
+        saved_cutters = self.recipe.cutter_places() if self.recipe else self.saved_cutters
+        return data | {"cutters": saved_cutters} if saved_cutters else data
 
-def _same_line(mesh: Mesh, seen: Snapshot, tolerance: float) -> Snapshot | None:
-    """The piece of a divided edge that holds the same point."""
-    offsets, heading = mesh.positions - seen.weights @ seen.positions, unit(seen.positions[1] - seen.positions[0])
-    on_line, along = length(cross(offsets, heading)) <= 2 * tolerance, offsets @ heading
-    start, end = along[mesh.edges].T
-    pieces = (on_line[mesh.edges].all(1) & (np.minimum(start, end) <= 0) & (np.maximum(start, end) > 0)).nonzero()[0]
-    if len(pieces) != 1:
-        return None
-    edge = int(pieces[0])
-    share = start[edge] / (start[edge] - end[edge])
-    return seen._replace(number=edge, vertices=mesh.edges[edge].copy(), weights=np.array([1 - share, share]))
-
-
-def _same_surface(mesh: Mesh, seen: Snapshot, tolerance: float) -> Snapshot | None:
-    """The face that now holds the same point in the same plane. Cuts and bevels replace a face's corners."""
-    point, normal = seen.weights @ seen.positions, unit(triangle_normals(seen.positions))
-    body = replace(hits.NOWHERE, mesh=mesh)
-    distances, normals, triangles = rays.cast(body, point, normal)
-    same = (np.abs(distances) <= tolerance + body.own_noise) & (np.abs(normals @ normal) > 1 - tolerances.SAME_NORMAL)
-    # Where two solids touch, the other's face looks the other way.
-    same &= (normals @ normal > 0) | ~(same & (normals @ normal > 0)).any()
-    if not same.any():
-        return None
-    triangle = triangles[same][0]
-    vertices = mesh.triangles[triangle].copy()
-    corners = mesh.positions[vertices].astype(np.float64)
-    weights = barycentric(corners, point)
-    heading = None if seen.heading is None else barycentric(corners, point + seen.heading @ seen.positions) - weights
-    corner, sign = seen.side
-    sign *= float(np.sign(_spoke_normal(seen.positions, corner) @ _spoke_normal(corners, 1)))
-    return Snapshot(seen.topology, int(mesh.triangle_faces[triangle]), vertices, corners, weights, heading, (1, sign))
-
-
-def instance_history(number: int, places: Array) -> History:
-    """Instances are told apart as the points of a cloud are, by their matrices."""
-    seen = Snapshot(str(len(places)), number, np.array([number]), places[[number]], np.ones(1))
-    return History([seen], Points(places, _NO_EDGES))
-
-
-def locate_instance(history: History, places: Array, noise: float) -> int | None:
-    now, count = Points(places, _NO_EDGES), str(len(places))
-    tolerance = noise + tolerances.FLOAT32_MATRIX * float(np.abs(history.latest.positions).max())
-    seen = history.follow(now, count, tolerance)
-    if (
-        seen is None
-        and history.may_search(now, count, tolerance)
-        and (found := history.search(now, tolerance)) is not None
-    ):
-        seen = history.latest._replace(topology=count, number=int(found[0]), vertices=found)
-    history.is_lost = seen is None
-    return None if seen is None else history.note(seen, now).number
+    @staticmethod
+    def load(data: Json) -> ElementAnchor:
+        saved_cutters = [float(value) for value in data.get("cutters", ())]
+        return ElementAnchor(str(data["kind"]), int(data["arity"]), History.load(data), saved_cutters=saved_cutters)

@@ -77,3 +77,20 @@ def bound(positions: Array, elements: Array | None, order: Array, margin: float)
     chunk_boxes = boxes.from_limits(low, high)
     chunk_boxes[3:] += margin
     return Chunks(order, chunk_boxes)
+
+
+def mended(old: Chunks, positions: Array, elements: Array | None, left: Array, margin: float) -> Chunks:
+    """The same chunks after a few vertices have moved; `left` is their (n, 3) old positions."""
+    if old.boxes is None or not len(old.order):
+        return old
+    stale = boxes.touching(old.boxes, box_round(left))
+    chunk_boxes = old.boxes.copy()
+    chunk_boxes[:, stale] = bound(positions, elements, old.elements(stale), margin).boxes
+    return Chunks(old.order, chunk_boxes)
+
+
+def box_round(points: Array) -> Array:
+    """The box of (n, 3) points, wider by their rounding."""
+    box = boxes.from_limits(points.min(0), points.max(0))
+    box[3:] += tolerances.FLOAT32_STORED * np.abs(points).max() + tolerances.TINY_FLOAT32
+    return box

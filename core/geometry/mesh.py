@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import weakref
 import zlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar, cast
 
@@ -12,13 +13,15 @@ import numpy as np
 
 from . import chunks
 from .chunks import Chunks
-from .vectors import NEXT, Array, dot, pair_keys, triangle_normals, unit
+from .vectors import NEXT, Array, blocks, dot, pair_keys, triangle_normals, unit
 
 # An element's arity is its number of vertices.
 POINTS, LINES, TRIANGLES = ARITIES = (1, 2, 3)
-_SMALL = 1024  # Below this many elements, culling chunks costs more than drawing them all.
+SMALL = 1024  # Below this many elements, culling chunks costs more than drawing them all.
 LARGEST = 1e15  # A coordinate beyond it is as spoiled as NaN; Blender stores infinity as 3e38.
-_COUNTING = np.arange(_SMALL, dtype=np.int32)
+_FEW_MOVED = 256  # Up to here, an edit is worth looking at vertex by vertex.
+_OF_FACES = ("topology", *(("order", arity) for arity in ARITIES))  # What holds for any triangles of the faces.
+_COUNTING = np.arange(SMALL, dtype=np.int32)
 _NO_EDGES, _NO_TRIANGLES = np.empty((0, 2), np.int32), np.empty((0, 3), np.int32)
 
 T = TypeVar("T")
@@ -38,6 +41,7 @@ class Mesh:
     hidden: dict[int, Array] = field(default_factory=dict)  # Masks, by arity.
     radii: Array | None = None  # Of a point cloud's spheres.
     _derived: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False)
+    _shared: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False)
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._derived:
@@ -47,21 +51,70 @@ class Mesh:
     def has_derived(self, key: Hashable) -> bool:
         return key in self._derived
 
+    def shared(self, key: Hashable, make: Callable[[], T]) -> T:
+        """As `derived`, for what depends only on the edges and faces. It lasts while vertices merely move."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        return cast(T, self._shared[key])
+
+    def moved(self, positions: Array, triangles: Array | None = None, sides: Array | None = None) -> Mesh:
+        """This mesh with other positions, and perhaps other triangles for the same faces. Itself if they are equal."""
+        mesh = replace(self, positions=positions)
+        mesh._shared = self._shared
+        if triangles is not None and sides is not None:
+            mesh.triangles, mesh.triangle_sides = triangles, sides
+            mesh._shared = {key: self._shared[key] for key in _OF_FACES if key in self._shared}
+            return mesh
+        moved = mesh.moved_since(self)
+        if moved is not None and not len(moved):
+            return self
+        if (
+            moved is not None
+            and not self.is_small
+            and self._finite is None
+            and (np.abs(positions[moved]) < LARGEST).all()
+        ):
+            mesh._finite = None
+            for arity in filter(self.has_derived, ARITIES):
+                table = None if arity == POINTS else self._table(arity)
+                mesh._derived[arity] = chunks.mended(
+                    self.chunks(arity), positions, table, self.positions[moved], self._margin
+                )
+        return mesh
+
+    def moved_since(self, older: Mesh) -> Array | None:
+        """The few vertices in which an earlier state differs. None if they are many, or if more than they differ."""
+        if self._shared is not older._shared:
+            return None
+
+        def make() -> Array | None:
+            differs = self.positions.reshape(-1).view(np.uint32) != older.positions.reshape(-1).view(np.uint32)
+            return np.unique(differs.nonzero()[0] // 3) if np.count_nonzero(differs) <= 3 * _FEW_MOVED else None
+
+        return self.derived(("moved since", weakref.ref(older)), make)
+
     @cached_property
     def size(self) -> int:
         return max(len(self.positions), len(self.edges), len(self.triangles))
 
     @property
     def is_small(self) -> bool:
-        return self.size <= _SMALL
+        return self.size <= SMALL
 
-    @cached_property
+    @property
     def topology(self) -> str:
-        """A fingerprint that survives deformation and nothing that renumbers edges or their vertices."""
+        """A fingerprint that survives deformation and nothing that renumbers edges or their vertices. Files keep it."""
+        return self.shared("topology", self._fingerprint)
+
+    def _fingerprint(self) -> str:
         faces = int(self.triangle_faces[-1]) + 1 if len(self.triangles) else 0
         # Triangles flip as quads bend, so faces enter by the vertex sums of their real sides.
-        starts = self.triangles * self.real_sides()
-        sums = np.bincount(self.triangle_faces, starts[:, 0] + starts[:, 1] + starts[:, 2], faces).astype("<i8")
+        sums = np.zeros(len(self.triangles), "<i8")
+        for block in blocks(len(sums)):
+            for corner in range(3):
+                sums[block] += self.triangles[block, corner] * (self.triangle_sides[block] >> corner & 1)
+        if faces != len(sums):
+            sums = np.bincount(self.triangle_faces, sums, faces).astype("<i8")
         checksum = zlib.crc32(sums.data, zlib.crc32(np.ascontiguousarray(self.edges, "<i4").reshape(-1).data))
         return f"{len(self.positions)}-{len(self.edges)}-{faces}-{checksum:08x}"
 
@@ -160,14 +213,19 @@ class Mesh:
     def _table(self, arity: int) -> Array:
         return (self.positions, self.edges, self.triangles)[arity - 1]
 
+    def _order(self, arity: int) -> Array:
+        if arity == POINTS:
+            return chunks.spatial_order(self.positions)
+        return chunks.order_by_vertex(self.chunks(POINTS).order, len(self.positions), self._table(arity)[:, 0])
+
     def _chunk(self, arity: int) -> Chunks:
         table, shown = self._table(arity), self.shown(arity)
         if self.is_small or not len(table):
             order = np.arange(len(table), dtype=np.int32)
-        elif arity == POINTS:
-            order = chunks.spatial_order(table)
+        elif len(self.edges):  # Joined vertices stay near each other as they move.
+            order = self.shared(("order", arity), lambda: self._order(arity))
         else:
-            order = chunks.order_by_vertex(self.chunks(POINTS).order, len(self.positions), table[:, 0])
+            order = self._order(arity)
         if shown is not None:
             order = order[shown[order]]
         if self.is_small:

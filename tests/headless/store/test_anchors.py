@@ -8,6 +8,7 @@ import building
 import numpy as np
 import pytest
 from building import box, camera, counters, edit, face, mesh, snap
+from real_steps import shuffle
 
 TOP = {"eye": (0.3, -0.5, 14)}
 
@@ -22,15 +23,6 @@ def pin(api):
 
 def is_at(measurement, point):
     return measurement.state == "OK" and np.allclose(measurement.points[0], point, atol=1e-5)
-
-
-def shuffle(shape, seed=1):
-    order = random.Random(seed)
-    for elements in (shape.verts, shape.edges, shape.faces):
-        ranks = {each: order.random() for each in elements}
-        for each, rank in zip(sorted(elements, key=ranks.get), range(len(elements)), strict=True):
-            each.index = rank
-        elements.sort()
 
 
 PLACES = {

@@ -1,0 +1,110 @@
+"""What an object is before it is evaluated: the evidence that tells it from others, and its mesh's recipe."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Iterator
+
+import bpy
+import numpy as np
+from bpy.types import Depsgraph, Modifier, Object, Scene
+
+from ..core.anchors import matching
+from ..core.anchors.identity import Evidence
+from ..core.anchors.recipes import OWN_MESH, Operand, Recipe
+from ..core.geometry.mesh import Mesh
+from ..core.geometry.vectors import Array
+from . import mesh_reading
+from .mesh_cache import MeshCache
+from .stubs import original_of, untyped
+
+_SAMPLES = 8
+# Modifiers whose settings never give a vertex's number to another while the edges stay the same.
+_KEEPING_NUMBERS = frozenset(
+    """ARMATURE ARRAY CAST CLOTH COLLISION CORRECTIVE_SMOOTH CURVE DISPLACE HOOK LAPLACIANDEFORM LAPLACIANSMOOTH LATTICE
+    MESH_DEFORM MIRROR MULTIRES SCREW SHRINKWRAP SIMPLE_DEFORM SMOOTH SOFT_BODY SOLIDIFY SUBSURF SURFACE_DEFORM
+    WARP WAVE BEVEL TRIANGULATE EDGE_SPLIT WEIGHTED_NORMAL SHAPE_KEYS""".split()  # noqa: SIM905
+)
+
+
+def _outline_of(original: Object) -> tuple[tuple[int, ...], Array]:
+    """The counts of its own mesh and a few of the positions, at a cost that does not grow with it."""
+    data = original.data
+    if not isinstance(data, bpy.types.Mesh):
+        return (), np.empty((0, 3))
+    vertices = data.vertices
+    samples = [vertices[k].co[:] for k in matching.spread(len(vertices), _SAMPLES).tolist()]
+    return (len(vertices), len(data.edges), len(data.polygons)), np.array(samples).reshape(-1, 3)
+
+
+def library_of(original: Object, scene: Scene) -> str:
+    """Empty for the scene's own file, so that it still holds once the scene is linked into another."""
+    override = original.override_library
+    library = original.library or (override.reference.library if override and override.reference else None)
+    return library.name if library and library != scene.library else ""
+
+
+def data_name(original: Object) -> str:
+    data = original.data or original.instance_collection
+    return data.name if data else ""
+
+
+def evidence_of(original: Object, scene: Scene) -> Evidence:
+    counts, samples = _outline_of(original)
+    shape = "-".join([original.type, *map(str, counts), f"{zlib.crc32(samples.astype('<f4').tobytes()):08x}"])
+    rows = untyped(original.matrix_basis)
+    matrix = (*rows[0], *rows[1], *rows[2])
+    return Evidence(original.name, library_of(original, scene), data_name(original), shape, matrix)
+
+
+def _active_modifiers(original: Object) -> list[Modifier]:
+    is_editing = original.mode == "EDIT"
+    return [each for each in original.modifiers if each.show_viewport and (each.show_in_editmode or not is_editing)]
+
+
+def _cutters(original: Object) -> Iterator[Object]:
+    for modifier in _active_modifiers(original):
+        if isinstance(modifier, bpy.types.BooleanModifier):
+            if modifier.operand_type == "OBJECT":
+                yield from filter(None, [modifier.object])
+            elif modifier.collection:
+                yield from (each for each in modifier.collection.all_objects if each != original)
+
+
+def _operands(
+    evaluated: Object, depsgraph: Depsgraph, last: dict[int, Operand], is_editing: bool
+) -> dict[int, Operand]:
+    """Read anew each time, since Blender announces no change of a cutter that is disabled in viewports."""
+
+    def previous(key: int) -> Mesh | None:
+        return last[key].mesh if key in last else None
+
+    original = original_of(evaluated)
+    cutters = [each.evaluated_get(depsgraph) for each in _cutters(original) if each.type == "MESH"]
+    if not cutters:
+        return {}
+    inward, operands = np.linalg.pinv(np.array(evaluated.matrix_world, np.float64)), {}
+    for cutter in cutters:
+        key, matrix = original_of(cutter).session_uid, inward @ np.array(cutter.matrix_world, np.float64)
+        operands[key] = Operand(mesh_reading.read_object(cutter, previous(key)), matrix)
+    if not is_editing:
+        operands[OWN_MESH] = Operand(mesh_reading.read_unmodified(original, previous(OWN_MESH)), np.eye(4))
+    return operands
+
+
+def recipe_of(evaluated: Object, depsgraph: Depsgraph, meshes: MeshCache, last: Recipe | None) -> Recipe | None:
+    """None for all but mesh objects. `last` spares reading what is unchanged."""
+    original = original_of(evaluated)
+    data = original.data
+    if not isinstance(data, bpy.types.Mesh):
+        return None
+
+    def read() -> Recipe:
+        steps = ("SHAPE_KEYS",) * bool(data.shape_keys) + tuple(
+            each.type for each in _active_modifiers(original)
+        )
+        operands = _operands(evaluated, depsgraph, last.operands if last else {}, data.is_editmode)
+        keeps_numbers = bool(steps) and _KEEPING_NUMBERS.issuperset(steps)
+        return Recipe(*_outline_of(original), steps, keeps_numbers, data.is_editmode, operands)
+
+    return meshes.kept(original.session_uid, "recipe", read)

@@ -1,0 +1,124 @@
+"""Ties each record in the .blend to a live measurement, and keeps the records good to be saved at any moment.
+
+A record's `key` names one set of points and changes when they do. Live ones stay for every key seen,
+so undo and redo find them again, knowing all that happened since the record was written.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import bpy
+from bpy.types import Object, Scene
+
+from ..core.anchors.identity import stem
+from ..scene import notices
+from .links import Lookup
+from .live_measurement import LiveMeasurement
+from .records import SnapMeasureRecord
+from .settings import settings_of
+
+FORMAT_VERSION = 2
+NEWER_FORMAT = "These measurements come from a newer Snap Measure and are left untouched. Update the extension."
+
+_lives: dict[int, dict[str, LiveMeasurement | None]] = {}  # By the scene's session_uid, then the key.
+
+
+class Entry(NamedTuple):
+    record: SnapMeasureRecord
+    live: LiveMeasurement
+
+
+def is_newer(scene: Scene) -> bool:
+    return settings_of(scene).format_version > FORMAT_VERSION
+
+
+def lives_of(scene: Scene) -> dict[str, LiveMeasurement | None]:
+    return _lives.setdefault(scene.session_uid, {})
+
+
+def scene_by_uid(uid: int) -> Scene | None:
+    return next((scene for scene in bpy.data.scenes if scene.session_uid == uid), None)
+
+
+def _copies(original: Scene, copy: Scene) -> dict[int, Object]:
+    """A full copy of a scene lists its own objects in the same order, under numbered names. Empty if this is none."""
+    pairs = list(zip(original.objects, copy.objects, strict=False))
+    is_copy = len(original.objects) == len(copy.objects) and all(
+        (stem(old.name), old.type) == (stem(new.name), new.type) for old, new in pairs
+    )
+    return {old.session_uid: new for old, new in pairs} if is_copy else {}
+
+
+def _load(
+    scene: Scene, record: SnapMeasureRecord, lookup: Lookup, copies: dict[int, dict[int, Object]]
+) -> LiveMeasurement | None:
+    for other in bpy.data.scenes:
+        twin = _lives.get(other.session_uid, {}).get(record.key)
+        is_twin = twin and any(
+            each.key == record.key and each.data == record.data for each in settings_of(other).measurements
+        )
+        if twin and is_twin and (live := LiveMeasurement.load(twin.dump(Lookup(scene=other)), lookup)):
+            if other.session_uid not in copies:
+                copies[other.session_uid] = _copies(other, scene)
+            for link, theirs in zip(live.links, twin.links, strict=True):
+                link.bind(copies[other.session_uid].get(theirs.uid))
+            return live
+    return LiveMeasurement.load(record.data, lookup)
+
+
+def bound(scene: Scene, is_from_file: bool = False) -> list[Entry]:
+    """The scene's readable measurements, oldest first, as they were last updated."""
+    if is_newer(scene):
+        notices.post(NEWER_FORMAT)
+        return []
+    lives, entries, lookup, copies = lives_of(scene), [], Lookup(scene=scene), {}
+    for record in settings_of(scene).measurements:
+        key = record.key
+        if key not in lives:
+            lives[key] = (
+                LiveMeasurement.load(record.data, lookup) if is_from_file else _load(scene, record, lookup, copies)
+            )
+            if lives[key] is None:
+                notices.post(f'The measurement "{record.name}" cannot be read and is left untouched')
+        if live := lives[key]:
+            entries.append(Entry(record, live))
+    return entries
+
+
+def bind_all() -> None:
+    """Tie records to objects now, before anything is renamed."""
+    for scene in bpy.data.scenes:
+        bound(scene, is_from_file=True)
+
+
+def bind_new_scenes() -> None:
+    """Copied, linked or appended."""
+    for scene in bpy.data.scenes:
+        if scene.session_uid not in _lives:
+            bound(scene)
+
+
+def write(scene: Scene, entries: Iterable[Entry], lookup: Lookup) -> None:
+    for record, live in () if scene.library else entries:
+        if (data := live.dump(lookup)) != record.data:
+            try:
+                record.data = data
+            except AttributeError:  # Blender allows no writing while it draws.
+                if not bpy.app.timers.is_registered(write_all):
+                    bpy.app.timers.register(write_all)
+                return
+            if settings_of(scene).format_version != FORMAT_VERSION:
+                settings_of(scene).format_version = FORMAT_VERSION
+
+
+def write_all() -> None:
+    for scene in getattr(bpy.data, "scenes", ()):  # Out of reach while Blender starts or stops.
+        write(scene, bound(scene), Lookup(scene=scene))
+
+
+def forget() -> None:
+    _lives.clear()
+    if bpy.app.timers.is_registered(write_all):
+        bpy.app.timers.unregister(write_all)

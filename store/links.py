@@ -1,0 +1,130 @@
+"""How a measurement refers to an object. A pointer would keep a deleted one alive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import bpy
+from bpy.types import Depsgraph, Object, Scene
+
+from ..core.anchors import identity
+from ..core.anchors.identity import Evidence
+from ..core.anchors.recipes import Recipe
+from ..core.geometry.hit import Body
+from ..core.saved import Json
+from ..scene import originals
+from ..scene.stubs import current_context, present
+
+
+class Lookup:
+    """Finds objects for one update, and must not outlive it."""
+
+    def __init__(self, depsgraph: Depsgraph | None = None, scene: Scene | None = None) -> None:
+        self._depsgraph, self._scene = depsgraph, scene
+        self._found: dict[int, Object | None] = {}
+        self.bodies: dict[int, tuple[Body, Recipe | None]] = {}  # By session_uid.
+        self._evidence: dict[int, Evidence] = {}
+
+    @cached_property
+    def depsgraph(self) -> Depsgraph:
+        return self._depsgraph or bpy.context.evaluated_depsgraph_get()
+
+    @cached_property
+    def scene(self) -> Scene:
+        return self._scene or (present(self._depsgraph.scene) if self._depsgraph else current_context().scene)
+
+    @cached_property
+    def by_uid(self) -> dict[int, Object]:
+        return {each.session_uid: each for each in bpy.data.objects}
+
+    def find(self, uid: int, likely_name: str) -> Object | None:
+        if uid not in self._found:
+            named = bpy.data.objects.get(likely_name)
+            self._found[uid] = named if named and named.session_uid == uid else self.by_uid.get(uid)
+        return self._found[uid]
+
+    def evidence(self, original: Object) -> Evidence:
+        if original.session_uid not in self._evidence:
+            self._evidence[original.session_uid] = originals.evidence_of(original, self.scene)
+        return self._evidence[original.session_uid]
+
+    def identify(self, saved: Evidence, among: Iterable[Object]) -> Object | None:
+        stem = identity.stem(saved.name)
+        likely = [
+            each
+            for each in among
+            if identity.stem(each.name) == stem or (saved.data and originals.data_name(each) == saved.data)
+        ]
+        number = identity.identify(saved, [self.evidence(each) for each in likely])
+        return None if number is None else likely[number]
+
+
+@dataclass
+class ObjectLink:
+    """By session_uid while the file is open, and by evidence in the file."""
+
+    uid: int
+    seen: Evidence
+    is_from_file: bool = False  # And not yet borne out by the evaluated scene.
+
+    @staticmethod
+    def to(uid: int, name: str) -> ObjectLink:
+        return ObjectLink(uid, Evidence(name, ""))
+
+    @property
+    def name(self) -> str:
+        return self.seen.name
+
+    def bind(self, original: Object | None) -> None:
+        if original:
+            self.uid, self.seen = original.session_uid, self.seen._replace(name=original.name)
+
+    def find(self, lookup: Lookup) -> Object | None:
+        original = lookup.find(self.uid, self.name)
+        if self.seen.library and (original is None or not original.users):
+            original = self._in_library(lookup) or original
+        if original and (original.name, original.session_uid) != (self.name, self.uid):
+            self.bind(original)
+        return original
+
+    def _in_library(self, lookup: Lookup) -> Object | None:
+        """Reloading and relocating make every linked object anew. Blender itself knows them again by name."""
+        libraries = [(each, originals.library_of(each, lookup.scene)) for each in bpy.data.objects if each.users]
+        has_moved = all(library != self.seen.library for _, library in libraries)
+        among = [
+            each
+            for each, library in libraries
+            if library == self.seen.library or (has_moved and library and each.session_uid > self.uid)
+        ]
+        named = [each for each in among if each.name == self.name]
+        named = [each for each in named if lookup.scene in each.users_scene] or named
+        return named[0] if len(named) == 1 else lookup.identify(self.seen, among)
+
+    def dump(self, lookup: Lookup) -> Json:
+        if original := self.find(lookup):
+            self.seen = lookup.evidence(original)
+        # An object that later takes a deleted one's name is another object.
+        return self.seen.dump() | {"exists": bool(original)}
+
+    @staticmethod
+    def load(data: Json, lookup: Lookup) -> ObjectLink:
+        link = ObjectLink(0, Evidence.load(data), bool(data["exists"]))
+        if link.is_from_file:
+            saved, objects = link.seen, lookup.scene.objects
+            found = objects.get(saved.name)
+            if found is None or lookup.evidence(found) != saved:
+                found = lookup.identify(saved, objects)
+                is_elsewhere = found is None and not any(each.name == saved.name for each in objects)
+                found = lookup.identify(saved, bpy.data.objects) if is_elsewhere else found
+            if (
+                found
+                and saved.library
+                and not found.library
+                and saved.shape
+                and not lookup.evidence(found).is_in_place_of(saved)
+            ):
+                found = found if found.override_library else None
+            link.bind(found)
+        return link
