@@ -23,6 +23,7 @@ GEOMETRY_TYPES = CURVE_TYPES | {"MESH", "POINTCLOUD", "CURVES"}
 _C_TYPES = {("i", 4): np.intc, ("u", 4): np.uintc}
 _CHECKSUM_WIDTH = 1021  # A prime, so that no stride of a regular mesh lines up with it.
 _HIDING = {POINTS: ".hide_vert", LINES: ".hide_edge", TRIANGLES: ".hide_poly"}
+_SCULPTING = '"{}" cannot be measured in Sculpt Mode with Multires or Dyntopo'
 Geometry = bpy.types.Mesh | bpy.types.PointCloud | bpy.types.Curves
 
 
@@ -222,9 +223,7 @@ def sculpting_problem(evaluated: Object) -> str:
         isinstance(each, bpy.types.MultiresModifier) and each.show_viewport and each.sculpt_levels
         for each in original.modifiers
     )
-    if not (has_levels or original.use_dynamic_topology_sculpting):
-        return ""
-    return f'"{original.name}" cannot be measured in Sculpt Mode with {"Multires" if has_levels else "Dyntopo"}'
+    return _SCULPTING.format(original.name) if has_levels or original.use_dynamic_topology_sculpting else ""
 
 
 def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
@@ -234,6 +233,8 @@ def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
     if problem := sculpting_problem(evaluated):
         notices.post(problem)
         return EMPTY
+    if notices.posted():
+        notices.withdraw(_SCULPTING.format(evaluated.name))
     editing = evaluated.type == "MESH" and cast(bpy.types.Mesh, original_of(evaluated).data).is_editmode
     if not editing and evaluated.type not in CURVE_TYPES:
         return _as_state_of(previous, read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT", previous))

@@ -100,9 +100,7 @@ def recipe_of(evaluated: Object, depsgraph: Depsgraph, meshes: MeshCache, last: 
         return None
 
     def read() -> Recipe:
-        steps = ("SHAPE_KEYS",) * bool(data.shape_keys) + tuple(
-            each.type for each in _active_modifiers(original)
-        )
+        steps = ("SHAPE_KEYS",) * bool(data.shape_keys) + tuple(each.type for each in _active_modifiers(original))
         operands = _operands(evaluated, depsgraph, last.operands if last else {}, data.is_editmode)
         keeps_numbers = bool(steps) and _KEEPING_NUMBERS.issuperset(steps)
         return Recipe(*_outline_of(original), steps, keeps_numbers, data.is_editmode, operands)

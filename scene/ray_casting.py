@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 from bpy.types import Depsgraph
@@ -14,9 +15,20 @@ from ..core.geometry.vectors import Array
 from ..core.geometry.view import PLAIN
 from ..core.measuring.surroundings import Stop
 from ..core.time_budget import UNLIMITED, TimeBudget
-from . import inventories
+from . import inventories, mesh_reading
+from .inventory import Inventory
 from .roles import SHOWN, SOLID, WHOLE, roles_for
 from .stubs import present
+
+
+def _readable(bodies: Inventory, row: int) -> Body:
+    """A ray must not pass through what is there but cannot be read."""
+    body = bodies.body(row)
+    if not body.mesh.size and (
+        problem := mesh_reading.sculpting_problem(bodies.source(int(bodies.sources[row])).evaluated)
+    ):
+        raise Undefined(problem)
+    return body
 
 
 class SceneCaster:
@@ -32,26 +44,27 @@ class SceneCaster:
     def cast(self, origin: Array, direction: Array, skip: float) -> Stop | None:
         bodies = inventories.current(present(self._depsgraph))
         rows, entries = boxes.on_ray(bodies.boxes, origin, direction)
+        self._rays.append((origin, direction, math.inf))  # Also if it is refused on its way.
         solid = roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0
         nearest, found, stopper = math.inf, None, 0
         for entry, row in sorted(zip(entries[solid].tolist(), rows[solid].tolist(), strict=True)):
             if entry > nearest:
                 break
-            body = bodies.body(row)
+            body = _readable(bodies, row)
             distances, normals, _ = rays.cast(body, origin, direction)
             first = distances.searchsorted(skip, "right")
             if first < len(distances) and distances[first] < nearest:
                 nearest, stopper = float(distances[first]), body.owner
                 found = Stop(nearest, normals[first], body)
-        self._rays.append((origin, direction, nearest))
+        self._rays[-1] = origin, direction, nearest
         self._stoppers.add(stopper)
         return found
 
     def bodies_in(self, low: Array, high: Array) -> list[Body]:
         bodies, box = inventories.current(present(self._depsgraph)), boxes.from_limits(low, high)
         rows = boxes.touching(bodies.boxes, box)
-        found = [bodies.body(row) for row in rows[roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0].tolist()]
         self._boxes.append(box)
+        found = [_readable(bodies, row) for row in rows[roles_for(bodies, PLAIN, WHOLE).of(rows) & SOLID != 0].tolist()]
         self._stoppers.update(body.owner for body in found)
         return [body for body in found if body.mesh.size]
 
@@ -66,7 +79,7 @@ class SceneCaster:
             np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3]) if (rows != row).any() else bodies.boxes[:, row].copy()
         )
         self._stoppers.add(owner)
-        found = [body for body in map(bodies.body, rows.tolist()) if body.mesh.size]
+        found = [body for body in map(partial(_readable, bodies), rows.tolist()) if body.mesh.size]
         return bodies.matrices[row].astype(np.float64), found
 
     def is_affected(self, uids: set[int], depsgraph: Depsgraph) -> bool:

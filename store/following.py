@@ -46,6 +46,11 @@ def _stamp(link: ObjectLink, lookup: Lookup) -> object:
     return evaluated and (evaluated.as_pointer(), evaluated.matrix_world.copy(), evaluated.dimensions.copy())
 
 
+def _take_stamps(followed: _Followed, lives: list[LiveMeasurement], lookup: Lookup) -> None:
+    links = {link.uid: link for live in lives for link in live.links}
+    followed.stamps.update({uid: _stamp(link, lookup) for uid, link in links.items() if uid not in followed.stamps})
+
+
 def _in_layer(scene: Scene, depsgraph: Depsgraph) -> _Followed:
     followed, address = _followed.get(scene.session_uid), depsgraph.as_pointer()
     if followed is None or followed.depsgraph != address:
@@ -84,8 +89,7 @@ def _update(scene: Scene, entries: list[Entry], lookup: Lookup) -> None:
     for _, live in stale:
         with notices.reporting("Updating measurements"):
             live.update(lookup)
-    links = {link.uid: link for _, live in stale for link in live.links}
-    followed.stamps.update({uid: _stamp(link, lookup) for uid, link in links.items()})
+    _take_stamps(followed, [live for _, live in stale], lookup)
     bindings.write(scene, stale, lookup)
 
 
@@ -107,16 +111,26 @@ def _spot_check(followed: _Followed, entries: list[Entry], lookup: Lookup) -> No
             return
 
 
-def begin(scene: Scene, depsgraph: Depsgraph) -> _Followed:
+def _begin(scene: Scene, depsgraph: Depsgraph) -> _Followed:
     """Before anything is measured in this depsgraph."""
     followed = _in_layer(scene, depsgraph)
     changes.settle(depsgraph)
     return followed
 
 
+def take_in(scene: Scene, live: LiveMeasurement) -> Lookup:
+    """Measure a new one for the first time."""
+    lookup = Lookup(evaluated(scene))
+    followed = _begin(scene, lookup.depsgraph)
+    live.update(lookup)
+    live.refresh = partial(_refresh, scene.session_uid)
+    _take_stamps(followed, [live], lookup)
+    return lookup
+
+
 def current(scene: Scene, depsgraph: Depsgraph) -> list[Entry]:
     """All of a scene's measurements. The hidden ones update themselves when they are read."""
-    followed = begin(scene, depsgraph)
+    followed = _begin(scene, depsgraph)
     entries, start = bindings.bound(scene), followed.next_check
     followed.next_check = start + _SPOT_CHECKS if start + _SPOT_CHECKS < len(entries) else 0
     _spot_check(followed, entries[start : start + _SPOT_CHECKS], Lookup(depsgraph))
@@ -126,7 +140,7 @@ def current(scene: Scene, depsgraph: Depsgraph) -> list[Entry]:
 
 def bring_up(scene: Scene, entry: Entry, depsgraph: Depsgraph) -> None:
     """One measurement, at a cost that does not grow with their number."""
-    followed = begin(scene, depsgraph)
+    followed = _begin(scene, depsgraph)
     _spot_check(followed, [entry], Lookup(depsgraph))
     if entry.live.is_stale:
         _update(scene, [entry], Lookup(depsgraph))
@@ -195,7 +209,7 @@ def _changed(change: changes.Change) -> None:
         shown = _shown(scene, entries)
         seen = {live for _, live in shown}
         concerned = [entry for entry in entries if _mark(entry.live, change, entry.live in seen)]
-        for uid in followed.stamps.keys() & change.touched.keys():
+        for uid in list(followed.stamps) if change.collections else followed.stamps.keys() & change.touched.keys():
             del followed.stamps[uid]
         bindings.write(scene, [each for each in concerned if each.live in seen and not each.live.is_stale], lookup)
         _update(scene, shown, lookup)

@@ -163,7 +163,7 @@ class LiveMeasurement:
             old.mesh is new.mesh and np.array_equal(old.matrix, new.matrix)
             for old, new in zip(before, found, strict=True)
         )
-        if not is_same or (self.caster.was_used and self.is_disturbed):
+        if not is_same or (self.is_disturbed and self.caster.was_used):
             self._measure(lookup)
         self._bodies, self.is_disturbed = found, False
 

@@ -16,7 +16,6 @@ from ..scene import changes, notices
 from ..scene.stubs import current_context
 from . import bindings, following, undo
 from .bindings import FORMAT_VERSION, NEWER_FORMAT, Entry, is_newer
-from .links import Lookup
 from .live_measurement import LiveMeasurement
 from .naming import free_name
 from .points import Point
@@ -41,9 +40,7 @@ def _store(scene: Scene, live: LiveMeasurement, record: SnapMeasureRecord | None
         raise Undefined(NEWER_FORMAT)
     if scene.library:
         raise Undefined("A linked scene cannot store measurements")
-    lookup = Lookup(following.evaluated(scene))
-    following.begin(scene, lookup.depsgraph)
-    live.update(lookup)
+    lookup = following.take_in(scene, live)
     # With another point still lost, mending one is progress all the same.
     if live.problem and (record is None or None not in live.picks(lookup)):
         raise Undefined(live.problem)

@@ -153,4 +153,6 @@ def test_sculpting_with_multires_is_refused_not_measured_on_the_cage(api, notice
     assert "Multires" in measurement.problem and "Multires" in above.problem
     assert not finds(camera(), (1, -1, 1)) and "Multires" in notices()[0]
     bpy.ops.object.mode_set(mode="OBJECT")
-    assert (measurement.state, above.state) == ("OK", "OK") and [measurement.value, above.value] == pytest.approx(before)
+    assert (measurement.state, above.state) == ("OK", "OK") and [measurement.value, above.value] == pytest.approx(
+        before
+    )
