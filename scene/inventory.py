@@ -21,6 +21,7 @@ from .stubs import original_of, present
 K = TypeVar("K")
 V = TypeVar("V")
 _FEW_OBJECTS = 200  # Up to here, each object's bounds are checked one by one.
+_SCULPTED_BEYOND = 1.25  # How much larger than its cage a sculpted surface is taken to be.
 _UNBOUNDED = np.array([0, 0, 0, *[boxes.UNBOUNDED] * 3])
 
 
@@ -36,6 +37,9 @@ def _local_box(evaluated: Object) -> Array:
     # Only a mesh's bound_box is sure to hold what is drawn; a curve's ignores its bevel.
     if evaluated.type != "MESH":
         return _UNBOUNDED if evaluated.type in mesh_reading.GEOMETRY_TYPES else np.zeros(6)
+    if mesh_reading.sculpting_problem(evaluated):  # Blender 4.2 has no bounds for it until it is drawn.
+        cage = mesh_reading.read_unmodified(original_of(evaluated), None).box
+        return np.array([*cage[:3], *cage[3:] * _SCULPTED_BEYOND])
     if mesh_reading.has_spoiled_positions(evaluated):
         return _UNBOUNDED
     return _local_boxes(np.array([evaluated.bound_box]))[:, 0]
