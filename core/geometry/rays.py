@@ -39,3 +39,15 @@ def cast(body: Body, origin: Array, direction: Array) -> Crossings:
     order = np.argsort(distances)
     order = order[distances[order] >= -body.noise]
     return Crossings(distances[order], unit(normals[inside][order]), triangles[inside][order])
+
+
+def through(body: Body, point: Array, direction: Array) -> Crossings:
+    """Every triangle on the whole line through a point. Those behind it have negative distances."""
+    box = body.mesh.box
+    lead = float(length(transform(body.matrix, box[:3]) - point) + length(np.abs(body.matrix[:3, :3]) @ box[3:]))
+    found = cast(body, point - direction * lead, direction)
+    # Measured again from the point itself, so that the long lead costs no digits.
+    corners = body.world(body.mesh.triangles[found.triangles, 0])
+    distances = dot(found.normals, corners - point) / (found.normals @ direction)
+    order = np.argsort(distances, kind="stable")
+    return Crossings(distances[order], found.normals[order], found.triangles[order])

@@ -23,10 +23,13 @@ from .gap import Gap
 from .kind import Kind, locations
 from .path import Path
 from .radius import Radius
+from .room import Room
+from .size import Size
 from .thickness import Thickness
 
 KINDS: dict[str, Kind] = {
-    kind.name: kind() for kind in (Distance, Path, Angle, Diameter, Area, Gap, Thickness, Clearance, Auto, Radius)
+    kind.name: kind()
+    for kind in (Distance, Path, Angle, Diameter, Area, Gap, Thickness, Clearance, Auto, Radius, Size, Room)
 }
 
 

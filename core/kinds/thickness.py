@@ -3,48 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-
-import numpy as np
+from dataclasses import replace
 
 from ..errors import Undefined
 from ..features import growing
-from ..geometry import connectivity, rays
-from ..geometry.hit import Hit
+from ..features.feature import Feature
 from ..geometry.vectors import Array
+from ..measuring import far_side, surfaces
 from ..measuring.pick import Pick
 from ..measuring.reading import Reading, dimension
+from ..measuring.surfaces import End, Start
 from ..measuring.surroundings import Surroundings
-from .kind import Kind, face_normal
+from .kind import Kind
+
+_THIN = 0.25  # Of a scanned surface's width. What lies farther behind may be the other side of the next room.
 
 
-def _way_out(hit: Hit, direction: Array) -> tuple[float | None, float | None]:
-    """Where a ray leaves the solid: by the faces' windings, and by counting alone. None if it never does."""
-    body = hit.body
-    distances, normals, triangles = rays.cast(body, hit.location, direction)
-    entering = np.sign(normals @ direction) * np.sign(body.face_normal(hit.index) @ direction)
-    beyond = (distances > body.own_noise) & (body.mesh.triangle_faces[triangles] != hit.index)
-    distances, entering = distances[beyond], entering[beyond]
-    # A ray through an edge meets both of its triangles.
-    distinct = np.zeros(len(distances), bool)
-    for sign in (-1, 1):
-        alike = (entering == sign).nonzero()[0]
-        distinct[alike[np.diff(distances[alike], prepend=-np.inf) > body.own_noise]] = True
-    distances, depth = distances[distinct], 1 + np.cumsum(entering[distinct])
-    by_winding = float(distances[(depth == 0).argmax()]) if len(depth) and depth[-1] == 0 else None
-    return by_winding, float(distances[0]) if len(distances) % 2 else None
+def _reading(start: Start, direction: Array, end: End, remark: str) -> Reading:
+    features = tuple(each for each in (start.feature, end.feature) if each)
+    return replace(dimension(start.point, start.point + direction * end.distance), features=features, remark=remark)
 
 
-def _thickness(hit: Hit, normal: Array) -> Reading:
-    mesh = hit.body.mesh
-    if not connectivity.is_on_closed_shell(mesh, int(mesh.face_triangles(hit.index)[0])):
-        raise Undefined("This surface is open, so it has no thickness")
-    # Seen in a section, the solid lies on the viewer's side of the face.
-    ways = [(direction, _way_out(hit, direction)) for direction in (-normal, normal)]
-    for method in (0, 1):
-        for direction, distances in ways:
-            if (distance := distances[method]) is not None:
-                return dimension(hit.location, hit.location + direction * distance)
-    raise Undefined("No far side of the solid lies behind this point")
+def _modeled(start: Start, scene: Surroundings) -> Reading:
+    hit, direction = start.hit, -start.normal
+    found = far_side.find(hit, direction, scene)
+    far = hit.location + direction * found.distance
+    end = End(float((far - start.point) @ direction), direction, hit)
+    if start.feature and start.feature.radius is not None:
+        # From a true cylinder or sphere to the true shape behind it, not to one of its facets.
+        end = end._replace(hit=surfaces.face_hit(hit.body, found.triangle, far))
+        end = surfaces.on_feature(end, start.point, direction, scene)
+    return _reading(start, direction, end, found.remark)
+
+
+def _is_solid_between(start: Start, end: End, direction: Array) -> bool:
+    """By the windings, which scanners get right."""
+    near, far = start.hit, end.hit
+    if near.normal is None or far.normal is None:
+        return False
+    entering = near.body.face_normal(near.index) @ direction * near.body.handedness
+    return bool(entering < 0 < far.normal @ direction * far.body.handedness)
+
+
+def _scanned(start: Start, fitted: Feature, scene: Surroundings) -> Reading:
+    # A round cloud does not tell which of its sides was seen, so the nearer surface is the wall's other side.
+    ways = [-start.normal, start.normal][: 2 if start.hit.normal is None and fitted.radius else 1]
+    ends = [(end, way) for way in ways if (end := surfaces.ahead(start, start.point, way, scene))]
+    if not ends:
+        raise Undefined("The scan shows no far side behind this point")
+    end, direction = min(ends, key=lambda each: each[0].distance)
+    if end.feature is None:
+        raise Undefined("The scan shows no plane, cylinder or sphere on the far side")
+    width = (fitted.area or 0.0) ** 0.5
+    is_sure = _is_solid_between(start, end, direction) or end.distance <= _THIN * width or fitted.radius
+    return _reading(start, direction, end, "" if is_sure else "to the next scanned surface")
 
 
 class Thickness(Kind):
@@ -57,5 +69,11 @@ class Thickness(Kind):
     takes_faces_only = has_movable_line = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
-        normal = face_normal(picks)
-        return None if normal is None else _thickness(picks[0].hit, normal)
+        start = surfaces.start_of(picks, scene)
+        if start is None:
+            return None
+        return (
+            _scanned(start, start.fitted, scene)
+            if start.fitted and growing.is_on_scan(start.hit)
+            else _modeled(start, scene)
+        )

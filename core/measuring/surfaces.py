@@ -1,0 +1,164 @@
+"""Where a measurement along a normal starts, and the surface that it ends on: modeled, scanned or a cloud."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Undefined
+from ..features import growing
+from ..features.feature import Feature
+from ..geometry import boxes, rays
+from ..geometry import hit as hits
+from ..geometry.hit import Body, Hit
+from ..geometry.mesh import POINTS
+from ..geometry.vectors import Array, barycentric, length, unit
+from .pick import Pick
+from .surroundings import Surroundings
+
+SIGMAS = 5  # No point of a scanned surface lies farther from its fit.
+_TUBE = 2.5  # Spacings of a cloud: a ray meets the points that lie this near.
+_WIDENING = 0.004  # Of that tube with distance, as a scan thins out.
+_COMPANY = 3  # Fewer points together are strays.
+_MOST_TRIED = 4  # Surfaces along one ray through a cloud.
+_GRAZING = 0.1  # A cosine. A ray that is nearer to parallel runs beside a surface.
+_NEIGHBORS = 24
+_MOST_CHUNKS = 1500
+
+
+class Start(NamedTuple):
+    hit: Hit
+    point: Array  # On the feature, if there is one.
+    normal: Array
+    feature: Feature | None
+
+    @property
+    def fitted(self) -> Feature | None:
+        """The feature, if it is a scan's."""
+        return self.feature if self.feature and self.feature.is_fitted else None
+
+
+class End(NamedTuple):
+    distance: float
+    normal: Array
+    hit: Hit
+    feature: Feature | None = None
+
+
+def normal_on(feature: Feature, point: Array) -> Array:
+    """A plane's own, or the outward one of a round shape."""
+    if feature.radius is None and feature.axis is not None:
+        return feature.axis
+    offset = point - feature.center
+    return unit(offset if feature.axis is None else offset - feature.axis * (offset @ feature.axis))
+
+
+def start_of(picks: Sequence[Pick], scene: Surroundings, always_fits: bool = False) -> Start | None:
+    """A bare face stands for itself, also on a scan, unless `always_fits`. A cloud's point needs its feature."""
+    if len(picks) != 1 or not picks[0].hit.is_anchored:
+        return None
+    hit, feature = picks[0].hit, picks[0].feature
+    if feature is None and (always_fits or not len(hit.body.mesh.triangles)) and growing.is_on_scan(hit):
+        feature = growing.at(hit, growing.SURFACES, scene.budget)
+        if feature is None:
+            raise Undefined("The scan shows no plane here")
+    if feature is None or feature.shape not in growing.SURFACES:
+        if hit.normal is not None and not hit.normal.any():
+            raise Undefined("The face has no size")
+        return None if hit.normal is None else Start(hit, hit.location, hit.normal, None)
+    normal = normal_on(feature, hit.location)
+    if feature.radius is not None and hit.normal is not None and normal @ hit.normal < 0:
+        normal = -normal
+    return Start(hit, feature.nearest(hit.location), normal, feature)
+
+
+def half_diagonal(body: Body) -> float:
+    return float(length(length(body.matrix[:3, :3].T) * body.mesh.box[3:]))
+
+
+def face_hit(body: Body, triangle: int, point: Array) -> Hit:
+    weights = barycentric(body.world(body.mesh.triangles[triangle]), point).clip(0)
+    return hits.on_triangle(body, triangle, weights / weights.sum())
+
+
+def on_feature(end: End, origin: Array, direction: Array, scene: Surroundings) -> End:
+    """The end moved along its ray onto the shape that it is part of, by Newton's method; as it was if there is none."""
+    feature, distance = growing.at(end.hit, growing.SURFACES, scene.budget), end.distance
+    if feature is None:
+        return end
+    normal = end.normal
+    for _ in range(1 if feature.radius is None else 6):
+        point = origin + direction * distance
+        normal = normal_on(feature, point)
+        if abs(normal @ direction) < _GRAZING:
+            return End(end.distance, normal, end.hit, feature)
+        distance += float((feature.nearest(point) - point) @ normal / (normal @ direction))
+    return End(distance, normal, end.hit, feature)
+
+
+def _near_ray(body: Body, origin: Array, direction: Array, radius: float, reach: float) -> Array:
+    """The vertices of the chunks that come within a radius of a ray, the nearest chunks first."""
+    chunks = body.mesh.chunks(POINTS)
+    if chunks.boxes is None:
+        return chunks.order
+    linear = body.matrix[:3, :3]
+    centers, halves = linear @ chunks.boxes[:3] + body.matrix[:3, 3:], np.abs(linear) @ chunks.boxes[3:]
+    met, entries = boxes.on_ray(np.concatenate([centers, halves + radius]), origin, direction)
+    order = np.argsort(entries)[:_MOST_CHUNKS]
+    return chunks.elements(met[order[entries[order] <= reach]])
+
+
+def _spacing(start: Start) -> float:
+    """Of the points round the start."""
+    body = start.hit.body
+    vertices = _near_ray(body, start.hit.location, start.normal, 0.0, 0.0)
+    distances = np.sort(length(body.world(vertices) - start.hit.location))[:_NEIGHBORS]
+    return float(distances[-1] * np.sqrt(np.pi / len(distances))) if len(distances) else 0.0
+
+
+def _in_cloud(body: Body, origin: Array, direction: Array, tube: Array, scene: Surroundings) -> End | None:
+    """The first surface among the points in a tube, which is given as its start, its end and its radius."""
+    skip, reach, radius = tube.tolist()
+    vertices = _near_ray(body, origin, direction, radius + _WIDENING * reach, reach)
+    points = body.world(vertices)
+    along = (points - origin) @ direction
+    aside = length(points - origin - along[:, None] * direction)
+    rows = ((along > skip) & (along < reach) & (aside <= radius + _WIDENING * along)).nonzero()[0]
+    rows = rows[np.argsort(along[rows])]
+    for _ in range(_MOST_TRIED):
+        has_company = along[rows[_COMPANY - 1 :]] - along[rows[: max(len(rows) - _COMPANY + 1, 0)]] <= radius
+        if not has_company.any():
+            break
+        rows = rows[has_company.argmax() :]
+        first = rows[along[rows] <= along[rows[0]] + radius]
+        row = first[len(first) // 2]
+        bare = End(float(along[row]), -direction, hits.on_vertex(body, int(vertices[row])))
+        end = on_feature(bare, origin, direction, scene)
+        if end.feature is None or (abs(end.normal @ direction) >= _GRAZING and end.distance > skip):
+            return end
+        off = np.abs((points[rows] - end.feature.nearest(points[row])) @ end.normal)
+        rows = rows[(off > SIGMAS * end.feature.deviation) & (rows != row)]
+    return None
+
+
+def ahead(start: Start, origin: Array, direction: Array, scene: Surroundings) -> End | None:
+    """The first surface along a ray. From a scan it is fitted where it can be, and clouds stop the ray too."""
+    fitted, own = start.fitted, start.hit.body
+    skip = max(own.noise, SIGMAS * fitted.deviation if fitted else 0.0)
+    stop, end = scene.cast(origin, direction, skip), None
+    if stop:
+        found = rays.cast(stop.body, origin, direction)
+        triangle = int(found.triangles[np.abs(found.distances - stop.distance).argmin()])
+        end = End(float(stop.distance), stop.normal, face_hit(stop.body, triangle, origin + direction * stop.distance))
+    if not fitted:
+        return end
+    size = half_diagonal(own)
+    reach, radius = stop.distance if stop else 4 * size, max(_TUBE * _spacing(start), skip / 2)
+    limits = np.array([origin, origin + direction * reach])
+    for body in scene.bodies_in(limits.min(0) - radius, limits.max(0) + radius):
+        is_cloud = not len(body.mesh.triangles) and not len(body.mesh.edges)
+        if is_cloud and (met := _in_cloud(body, origin, direction, np.array([skip, reach, radius]), scene)):
+            end, reach, stop = met, met.distance, None
+    return on_feature(end, origin, direction, scene) if end and stop else end
