@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from gpu.types import GPUShader, GPUTexture
@@ -62,9 +62,10 @@ class DrawTarget(NamedTuple):
         shader = shaders.program(vertex, fragment)
         shader.bind()
         for name, value in {"to_linear": float(self.is_linear), **inputs}.items():
-            is_texture = type(value).__name__ == "GPUTexture"
-            whole = shader.uniform_int if isinstance(value, int) else shader.uniform_float
-            set_optional(shader.uniform_sampler if is_texture else whole, name, value)
+            if type(value).__name__ == "GPUTexture":
+                shaders.set_sampler(shader, name, cast(GPUTexture, value))
+            else:
+                set_optional(shader.uniform_int if isinstance(value, int) else shader.uniform_float, name, value)
         return shader
 
     def cover(self, fragment: str, box: Box | None = None, **inputs: object) -> None:

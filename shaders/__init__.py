@@ -1,40 +1,28 @@
-"""Compiles the .glsl files of this folder on first use.
-
-A program NAME is NAME.vert.glsl and NAME.frag.glsl. They declare their inputs in comment lines, which
-become a GPUShaderCreateInfo, the one way to make a shader that works on every back end:
-
-    //! use FILE              put FILE.glsl in front
-    //! sampler NAME
-    //! constant TYPE NAME    a push constant; 128 bytes in all
-    //! smooth TYPE NAME      a varying; also `flat`
-    //! output NAME           a vec4 color target
-"""
+"""Compiles the .glsl files of this folder on first use; sources.py tells how they declare their inputs."""
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import gpu
 
-_FOLDER = Path(__file__).parent
+from .sources import source as _source
+
 _compiled: dict[tuple[str, ...], gpu.types.GPUShader | ShaderError] = {}
+_samplers: dict[gpu.types.GPUShader, set[str]] = {}
 
 
 class ShaderError(RuntimeError):
     """A shader does not compile on this GPU."""
 
 
-def _source(name: str, declarations: dict[tuple[str, ...], None]) -> str:
-    """A file's code behind that of the files it uses. Its declarations are collected in order."""
-    lines = []
-    for line in (_FOLDER / f"{name}.glsl").read_text(encoding="utf-8").splitlines():
-        if line.startswith("//! use "):
-            lines.append(_source(line.split()[2], declarations))
-        elif line.startswith("//! "):
-            declarations[tuple(line.split()[1:])] = None
-        else:
-            lines.append(line.partition("//")[0])
-    return "\n".join(lines) + "\n"
+def _is_dropped(shader: gpu.types.GPUShader, sampler: str) -> bool:
+    """Only OpenGL's compilers drop what a program does not read. On Metal no sampler has a location to ask for."""
+    if gpu.platform.backend_type_get() != "OPENGL":
+        return False
+    try:
+        shader.uniform_from_name(sampler)
+    except ValueError:
+        return True
+    return False
 
 
 def _compile(vertex: str, fragment: str, defines: tuple[str, ...]) -> gpu.types.GPUShader:
@@ -58,7 +46,11 @@ def _compile(vertex: str, fragment: str, defines: tuple[str, ...]) -> gpu.types.
             declare = info.push_constant if what == "constant" else getattr(varyings, what)
             declare(words[0].upper(), words[1])  # pyright: ignore[reportArgumentType]
     info.vertex_out(varyings)
-    return gpu.shader.create_from_info(info)
+    shader = gpu.shader.create_from_info(info)
+    _samplers[shader] = {
+        words[0] for what, *words in declarations if what == "sampler" and not _is_dropped(shader, words[0])
+    }
+    return shader
 
 
 def program(vertex: str, fragment: str = "", *defines: str) -> gpu.types.GPUShader:
@@ -79,5 +71,12 @@ def program(vertex: str, fragment: str = "", *defines: str) -> gpu.types.GPUShad
     return shader
 
 
+def set_sampler(shader: gpu.types.GPUShader, name: str, texture: gpu.types.GPUTexture) -> None:
+    """For a sampler that a program lacks, Blender raises nothing and binds slot -1, so it is left out here."""
+    if name in _samplers[shader]:
+        shader.uniform_sampler(name, texture)
+
+
 def forget() -> None:
+    _samplers.clear()
     _compiled.clear()

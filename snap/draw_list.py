@@ -10,6 +10,7 @@ import gpu
 import numpy as np
 from gpu.types import GPUShader, GPUTexture
 
+from .. import shaders
 from ..core.geometry import boxes, tolerances
 from ..core.geometry.vectors import Array, spans
 from ..scene.counters import counters
@@ -106,15 +107,15 @@ class Renderer:
         shader.bind()
         set_optional(shader.uniform_float, "lens", self._lens)
         set_optional(shader.uniform_float, "target", self._target)
-        set_optional(shader.uniform_sampler, "bodies", self._bodies)
-        shader.uniform_sampler("runs", draw_list.texture)
+        shaders.set_sampler(shader, "bodies", self._bodies)
+        shaders.set_sampler(shader, "runs", draw_list.texture)
         gpu.state.program_point_size_set(primitive == "POINTS")
         try:
             for textures, start, end in draw_list.calls:
                 counters["draw calls"] += 1
                 counters["elements drawn"] += (end - start) * _RUN
-                shader.uniform_sampler("positions", textures.positions)
-                shader.uniform_sampler("elements", textures.elements[draw_list.arity])
+                shaders.set_sampler(shader, "positions", textures.positions)
+                shaders.set_sampler(shader, "elements", textures.elements[draw_list.arity])
                 shader.uniform_int("run_range", (start, end))
                 device.draw(shader, primitive, corners, (end - start) * _RUN)
         finally:
