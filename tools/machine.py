@@ -62,6 +62,16 @@ def need_packages(packages: Sequence[str]) -> None:
     run_quietly(["apt-get", "install", "-y", "--no-install-recommends", *missing], "install system packages")
 
 
+def find_program(names: Sequence[str], package: str) -> str:
+    """The first of these programs on PATH; on Debian, after installing the package if there is none."""
+    if not any(map(shutil.which, names)):
+        need_packages([package])
+    found = next(filter(None, map(shutil.which, names)), None)
+    if found is None:
+        raise Unavailable(f"{names[0]} is not on PATH")
+    return found
+
+
 def find_python(version: str) -> Path:
     """An interpreter of this minor version: the running one, on PATH, or under pyenv."""
     if version == "{}.{}".format(*sys.version_info):
@@ -79,7 +89,7 @@ def environment(name: str, python: Path, requirements: Sequence[str]) -> Path:
     """The interpreter of a cached virtual environment that holds these requirements."""
     folder = cache("venv", name)
     interpreter = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    stamp, wanted = folder / "requirements.txt", "\n".join(requirements)
+    stamp, wanted = folder / "installed.txt", "\n".join(requirements)
     if not (interpreter.exists() and stamp.exists() and stamp.read_text() == wanted):
         print(f"Setting up {name}", flush=True)
         run_quietly([python, "-m", "venv", folder], f"create the {name} environment")

@@ -64,6 +64,14 @@ def _core(run: Run) -> Job:
     return _job([_tester(), "-m", "pytest", _TESTS / "core", *run.options])
 
 
+def _shaders(run: Run) -> Job:
+    return _job(
+        [_tester(), "-m", "pytest", _TESTS / "shaders", *run.options],
+        SNAP_MEASURE_CLANG=machine.find_program(["clang"], "clang"),
+        SNAP_MEASURE_GLSLANG=machine.find_program(["glslangValidator", "glslang"], "glslang-tools"),
+    )
+
+
 def _wheel(wheel: wheels.Wheel, run: Run) -> Job:
     return _job(
         [wheel.interpreter(), "-m", "pytest", _TESTS / "headless", *run.options],
@@ -97,6 +105,7 @@ STAGES: dict[str, Callable[[Run], Job]] = {
     **{f"bpy-{version}": partial(_wheel, wheel) for version, wheel in wheels.WHEELS.items()},
     "pyright": _pyright,
     "core": _core,
+    "shaders": _shaders,
     "ruff": _ruff,
 }
 OWN_STAGES = {"window-own": partial(_window, "own"), "headless-own": _headless_in_own_blender}

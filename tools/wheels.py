@@ -9,7 +9,7 @@ from pathlib import Path
 
 from . import machine
 
-TEST_REQUIREMENTS = ("pytest>=8,<10", "hypothesis>=6.100,<7")
+TEST_REQUIREMENTS = ("pytest>=8,<10", "hypothesis>=6.100,<7", "ezdxf>=1.3,<2")
 _LIBRARIES = (
     *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "mesa-vulkan-drivers"),
     *("libxkbcommon0", "libxi6", "libsm6", "libxxf86vm1", "libxfixes3", "libxrender1"),
