@@ -12,6 +12,11 @@ from .points import Lookup
 def rows(scene: Scene) -> list[table.Row]:
     lookup = Lookup()
     return [
-        table.Row(record.name, live.kind, live.reading.value, live.locations, live.object_names(lookup), live.state)
+        table.Row(
+            *(record.name, live.kind, live.reading.value, live.locations, live.object_names(lookup), live.state),
+            parts=live.reading.parts,
+            deviation=live.reading.deviation,
+            remark=live.problem or live.reading.remark,
+        )
         for record, live in measurement_store.entries(scene)
     ]

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ..geometry import tolerances
 from ..geometry.vectors import Array
 from ..kinds import KINDS
 from . import units
 
 HEADER = ("name", "kind", "value", "unit", "points", "objects", "state")
+_POWERS = {"AREA": 2, "VOLUME": 3}
+_MOST_NOISE = 2e-5  # A share of a measurement's size: however far out it lies, a larger difference is kept.
+_NO_CHANCE = 50  # A number counts as round if its last digit is worth this many times the noise.
+_DIGITS = 8  # Of a measurement's size, that float32 can bear on.
 
 
 class Row(NamedTuple):
@@ -21,6 +29,39 @@ class Row(NamedTuple):
     points: Array
     objects: Sequence[str]
     state: str
+    parts: Mapping[str, float] = {}
+    deviation: float = 0.0
+    remark: str = ""
+
+
+def _denoised(value: float, noise: float) -> float:
+    """The round number that float32 has turned into this value, if there is one."""
+    if not (0 < noise < math.inf and math.isfinite(value)):
+        return value
+    rounded = round(value, -math.ceil(math.log10(noise * _NO_CHANCE)))
+    return rounded if abs(rounded - value) <= noise else value
+
+
+class _Figures:
+    """The numbers of one row as text. They keep all their digits unless the row's points show float32's noise."""
+
+    def __init__(self, row: Row, style: units.Style, decimal_mark: str) -> None:
+        self._style, self._decimal_mark, quantity = style, decimal_mark, KINDS[row.kind].quantity
+        side = 0.0 if quantity == "ANGLE" else abs(row.value) ** (1 / _POWERS.get(quantity, 1))
+        self._size, reach = max(side, float(np.ptp(row.points, axis=0).max())), float(np.abs(row.points).max())
+        self._size = self._size or reach
+        self._share = min(tolerances.FLOAT32_STORED * max(reach / (self._size or 1), 1), _MOST_NOISE)
+        noise = self._share * self._size
+        self._is_noisy = any(_denoised(each, noise) != each for each in row.points.ravel().tolist())
+
+    def text(self, value: float, quantity: str = "LENGTH") -> str:
+        power = _POWERS.get(quantity, 1)
+        size = 1.0 if quantity == "ANGLE" else self._size if power == 1 else abs(value)
+        shown, size = (units.number(each, quantity, self._style)[0] for each in (value, size))
+        number = _denoised(shown, size * self._share * power)
+        if self._is_noisy and 0 < size < math.inf:
+            number = round(number, _DIGITS - 1 - math.floor(math.log10(size)))
+        return f"{number + 0.0:.15g}".replace(".", self._decimal_mark)
 
 
 def _as_text(text: str) -> str:
@@ -28,18 +69,24 @@ def _as_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
-def write(rows: Iterable[Row], style: units.Style, separator: str = ",", decimal_mark: str = ".") -> str:
-    def figure(value: float, quantity: str) -> str:
-        return f"{units.number(value, quantity, style)[0] + 0.0:.15g}".replace(".", decimal_mark)
+def _heading(name: str, quantity: str, style: units.Style) -> str:
+    unit = units.number(1.0, quantity, style)[1]
+    return f"{name} ({unit})" if unit else name
 
+
+def write(rows: Sequence[Row], style: units.Style, separator: str = ",", decimal_mark: str = ".") -> str:
+    """After the fixed columns comes one for each part that some row has."""
+    parts = list(dict.fromkeys((name, KINDS[row.kind].quantity_of(name)) for row in rows for name in row.parts))
     output = io.StringIO()
     writer = csv.writer(output, delimiter=separator)
-    writer.writerow(HEADER)
+    writer.writerow(
+        [*HEADER, _heading("deviation", "LENGTH", style), "remark", *(_heading(*each, style) for each in parts)]
+    )
     for row in rows:
-        quantity = KINDS[row.kind].quantity
-        points = " ".join(f"({' '.join(figure(part, 'LENGTH') for part in point)})" for point in row.points.tolist())
-        value, unit = figure(row.value, quantity), units.number(row.value, quantity, style)[1]
-        writer.writerow(
-            [_as_text(row.name), row.kind, value, unit, points, _as_text("; ".join(row.objects)), row.state]
-        )
+        kind, figure = KINDS[row.kind], _Figures(row, style, decimal_mark).text
+        points = " ".join(f"({' '.join(map(figure, point))})" for point in row.points.tolist())
+        value, unit = figure(row.value, kind.quantity), units.number(row.value, kind.quantity, style)[1]
+        own = {(name, kind.quantity_of(name)): figure(part, kind.quantity_of(name)) for name, part in row.parts.items()}
+        cells = [_as_text(row.name), row.kind, value, unit, points, _as_text("; ".join(row.objects)), row.state]
+        writer.writerow([*cells, figure(row.deviation), _as_text(row.remark), *(own.get(each, "") for each in parts)])
     return output.getvalue()
