@@ -23,6 +23,7 @@ CORE_LAYERS = [
     "anchors",
     "formats",
     "tool",
+    "drawing",
 ]
 SOURCES = [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
 SHADERS = sorted((ROOT / "shaders").glob("*.glsl"))

@@ -1,0 +1,1 @@
+"""Technical drawings: visible edges, the cut and the measurements, laid flat."""

@@ -1,0 +1,180 @@
+"""Hidden lines removed exactly: each triangle hides one stretch of a line, found by clipping.
+
+The picture is halved again and again, as in Warnock's method, until few lines and triangles share a cell.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.vectors import NEXT, Array, blocks, dot, length, triangle_normals, unit
+from . import segments
+from .progress import Progress, Steps
+from .segments import turn
+
+_PAIRS = 1 << 18  # Of a line and a triangle, whose boxes are compared at once.
+_MOST_HALVINGS = 26
+_LARGE = 1 / 16  # A triangle that covers this share of a cell is used at once, as it may leave little to halve for.
+_MOST_LARGE = 64
+_STUB = 8  # In tolerances: what is shorter is left over from the allowances, and neither a line nor a gap.
+
+
+class Pieces(NamedTuple):
+    lines: Array
+    places: Array
+
+    def where(self, chosen: Array) -> Pieces:
+        return Pieces(self.lines[chosen], self.places[chosen])
+
+
+def occluders(corners: Array, planes: Array, tolerance: float) -> Array:
+    """The (n, 3, 3) triangles that can hide anything: not seen edge on, nor cut away. They turn anticlockwise."""
+    kept = [corners[:0]]
+    for block in (corners[each] for each in blocks(len(corners))):
+        sides = block.take(NEXT, 1)[..., :2] - block[..., :2]
+        areas = turn(sides[:, 0], sides[:, 1])
+        chosen = segments.reach_past(block, planes, tolerance) & (np.abs(areas) > tolerance / 2 * length(sides).max(1))
+        kept.append(np.where(areas[chosen, None, None] < 0, block[chosen, ::-1], block[chosen]))
+    return np.concatenate(kept)
+
+
+def _shadows(corners: Array, planes: Array, tolerance: float) -> Array:
+    """(k, 4, n): for each of n triangles, the planes round what it hides. The first four rule out the most."""
+    sides = corners.take(NEXT, 1)[..., :2] - corners[..., :2]
+    sizes, rows = length(sides), np.arange(len(corners))
+    headings, longest = sides / sizes[..., None], sizes.argmax(1)
+    found = np.zeros((len(corners), 6 + len(planes), 4))
+    found[:, 0, :3] = unit(triangle_normals(corners))
+    found[:, 0, 3] = -dot(found[:, 0, :3], corners[:, 0])
+    # Of a triangle that is partly cut away, only the rest hides: a plane's height is taken on the triangle.
+    found[:, 6:] = planes - planes[:, 2:3] * found[:, :1] / found[:, :1, 2:3]
+    found[:, 1:4, :2], found[:, 1:4, 3] = headings[..., ::-1] * (-1, 1), -turn(headings, corners)
+    # Triangles are widened, so that no line shows through a seam; two more planes blunt the tips that this gives.
+    along = headings[rows, longest]
+    start = dot(along, corners[rows, longest, :2])
+    found[:, 4, :2], found[:, 4, 3], found[:, 5, :2], found[:, 5, 3] = (
+        along,
+        -start,
+        -along,
+        start + sizes[rows, longest],
+    )
+    found[:, :6, 3] += tolerance * np.array([-1, 1, 1, 1, 1, 1])
+    return np.ascontiguousarray(found.transpose(1, 2, 0))
+
+
+def _heights(planes: Array, ends: Array) -> Array:
+    """(2, k, n) from (k, 4, n) planes and (2, 3, n) ends."""
+    return np.einsum("kjn,ejn->ekn", planes[:, :3], ends) + planes[:, 3]
+
+
+def _without(pieces: Pieces, owners: Array, hidden: Array) -> Pieces:
+    """Pieces less some stretches, each given by its piece and its places on that."""
+    touched = np.unique(owners)
+    owners = np.concatenate([owners, touched, touched])
+    hidden = np.concatenate([hidden, np.repeat([(-1.0, 0.0), (1.0, 2.0)], len(touched), 0)])
+    first, last = segments.united(owners, hidden)
+    gaps = (owners[first[1:]] == owners[first[:-1]]).nonzero()[0]
+    lines, places = pieces.where(owners[first[gaps]])
+    shares = np.stack([hidden[last[gaps], 1], hidden[first[gaps + 1], 0]], 1)
+    return Pieces(
+        np.concatenate([np.delete(pieces.lines, touched), lines]),
+        np.concatenate([np.delete(pieces.places, touched, 0), segments.parts(places[..., None], shares)[..., 0]]),
+    )
+
+
+class _Remover:
+    def __init__(self, lines: Array, corners: Array, planes: Array, tolerance: float) -> None:
+        self.lines, self.corners, self.tolerance = lines, corners, tolerance
+        self.planes = planes[[(corners.reshape(-1, 3) @ plane[:3] < -plane[3]).any() for plane in planes]]
+        a, b, c = corners.transpose(1, 2, 0)
+        self.low = np.minimum(np.minimum(a, b), c, order="C") - tolerance
+        self.high = np.maximum(np.maximum(a[:2], b[:2]), c[:2], order="C") + tolerance
+        self.areas = turn((b - a).T, (c - a).T) / 2
+
+    def ends(self, pieces: Pieces) -> Array:
+        return segments.parts(self.lines[pieces.lines], pieces.places)
+
+    def hide(self, pieces: Pieces, triangles: Array) -> Pieces:
+        ends = np.ascontiguousarray(self.ends(pieces).transpose(1, 2, 0))
+        low, high = np.minimum(*ends), np.maximum(*ends)
+        least, most = self.low[:, triangles, None], self.high[:, triangles, None]
+        near = (low[0] <= most[0]) & (high[0] >= least[0]) & (low[1] <= most[1]) & (high[1] >= least[1])
+        others, owners = np.divmod(np.flatnonzero(near & (high[2] > least[2] + 2 * self.tolerance)), len(pieces.lines))
+        shadows = _shadows(self.corners[triangles], self.planes, self.tolerance)
+        likely = (np.maximum(*_heights(shadows[:4].take(others, 2), ends.take(owners, 2))) >= 0).all(0)
+        others, owners = others[likely], owners[likely]
+        hidden = segments.where_positive(*_heights(shadows.take(others, 2), ends.take(owners, 2)))
+        hides = hidden[:, 0] < hidden[:, 1]
+        return _without(pieces, owners[hides], hidden[hides])
+
+    def hide_all(self, pieces: Pieces, triangles: Array, progress: Progress) -> Steps[Pieces]:
+        """A few triangles at a time, so that what the nearest hide is not tested again."""
+        while len(triangles) and len(pieces.lines):
+            count = max(_PAIRS // 2 // len(pieces.lines), 1)
+            pieces, triangles = self.hide(pieces, triangles[:count]), triangles[count:]
+            yield progress
+        return pieces
+
+    def touching(self, triangles: Array, low: Array, high: Array) -> Array:
+        """Those that may hide something in a box. Long ones are told from it by their sides as well."""
+        for axis in range(3):
+            triangles = triangles[self.low[axis].take(triangles) <= high[axis]]
+        for axis in range(2):
+            triangles = triangles[self.high[axis].take(triangles) >= low[axis]]
+        middle, half = (low + high)[:2] / 2, (high - low)[:2] / 2 + self.tolerance
+        long = ((self.high[:, triangles] - self.low[:2, triangles]).min(0) > half.min()).nonzero()[0]
+        corners = self.corners[triangles[long], :, :2]
+        sides = corners.take(NEXT, 1) - corners
+        return np.delete(triangles, long[(turn(sides, middle - corners) + np.abs(sides) @ half[::-1] < 0).any(1)])
+
+    def halves(self, pieces: Pieces, ends: Array, axis: int, middle: float) -> list[Pieces]:
+        start, end = (ends[..., axis] - middle).T
+        found = []
+        for sign in (1, -1):
+            shares = segments.where_positive(sign * start[None], sign * end[None])
+            kept = shares[:, 0] < shares[:, 1]
+            found.append(Pieces(pieces.lines[kept], segments.parts(pieces.places[kept, :, None], shares[kept])[..., 0]))
+        return found
+
+
+def _rejoined(lines: Array, found: list[Pieces], tolerance: float) -> Array:
+    owners, places = (np.concatenate(each) for each in zip(*found, strict=True))
+    sizes, stub = segments.lengths(lines)[owners], _STUB * tolerance
+    along = places * sizes[:, None]
+    first, last = segments.united(owners, along, tolerance)
+    start, end, size = along[first, 0], along[last, 1], sizes[first]
+    places = np.stack([np.where(start < stub, 0, start), np.where(end > size - stub, size, end)], 1) / size[:, None]
+    kept = end - start >= np.minimum(stub, size - tolerance)
+    return segments.parts(lines[owners[first[kept]], :, :2], places[kept])
+
+
+def visible(lines: Array, corners: Array, planes: Array, tolerance: float) -> Steps[Array]:
+    """The flat parts of (n, 2, 3) lines that no triangle from `occluders` hides, where the planes keep that."""
+    lines = lines[segments.lengths(lines) > 2 * tolerance]
+    remover = _Remover(lines, corners, planes, tolerance)
+    whole = Pieces(np.arange(len(lines)), np.tile([0.0, 1.0], (len(lines), 1)))
+    cells, found, done = [(whole, np.argsort(remover.low[2]), 0, 1.0)], [whole.where(whole.lines[:0])], 0.0
+    while cells:
+        pieces, triangles, halvings, share = cells.pop()
+        progress = Progress("Removing hidden lines", done)
+        yield progress
+        ends = remover.ends(pieces)
+        if not len(ends):
+            done += share
+            continue
+        low, high = (np.array([limit(ends[..., axis]) for axis in range(3)]) for limit in (np.min, np.max))
+        triangles, size = remover.touching(triangles, low, high), (high - low)[:2]
+        if len(triangles) * len(ends) <= _PAIRS or halvings == _MOST_HALVINGS or size.max() < _STUB * tolerance:
+            found.append((yield from remover.hide_all(pieces, triangles, progress)))
+            done += share
+            continue
+        large = (remover.areas[triangles] > _LARGE * size.max() ** 2).nonzero()[0][:_MOST_LARGE]
+        if len(large):
+            pieces = yield from remover.hide_all(pieces, triangles[large], progress)
+            triangles, ends = np.delete(triangles, large), remover.ends(pieces)
+        halves = remover.halves(pieces, ends, axis := int(size.argmax()), low[axis] + size[axis] / 2)
+        total = sum(len(half.lines) + 1 for half in halves)
+        cells += [(half, triangles, halvings + 1, share * (len(half.lines) + 1) / total) for half in halves]
+    return _rejoined(lines, found, tolerance)

@@ -1,0 +1,87 @@
+"""All that a drawing shows of the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..formats.sheet import Linework
+from ..geometry import boxes, shells, tolerances
+from ..geometry.hit import Body, rounding_noise
+from ..geometry.mesh import Mesh
+from ..geometry.section import Section
+from ..geometry.vectors import Array, blocks
+from . import edges, hidden_lines, regions, segments
+from .progress import Progress, Steps
+from .projection import Projection
+
+_COARSEST = 1e-5  # Of the frame: one huge or distant body must not blur the details of the others.
+
+
+def _tolerance(meshes: Sequence[Mesh], matrices: Array, projection: Projection) -> float:
+    """How far apart two things may lie that are meant to touch."""
+    noise = rounding_noise(matrices, np.array([mesh.magnitude for mesh in meshes])).max(initial=0)
+    size = np.ptp(projection.frame, axis=0).max()
+    return float(np.clip(noise, tolerances.FLOAT64_COMPUTED * size, _COARSEST * size))
+
+
+def _section(meshes: Sequence[Mesh], matrices: Array, plane: Array) -> Steps[Section]:
+    placed = boxes.placed(np.array([mesh.box for mesh in meshes]).reshape(-1, 6).T, matrices)
+    rows = boxes.on_plane(placed, plane).tolist()
+    cut = [meshes[row] for row in rows]
+    for run in shells.in_batches(cut):
+        yield Progress("Filling the cut", 0.0)
+        shells.outward(cut[run])
+    return Section([Body(meshes[row], matrices[row], 0, "") for row in rows], plane)
+
+
+def _visible(
+    meshes: Sequence[Mesh], matrices: Array, projection: Projection, more: Array, tolerance: float
+) -> Steps[Array]:
+    lines, triangles, placements = [more], [np.empty((0, 3, 3))], projection.axes @ matrices[:, :3]
+    planes = np.concatenate([projection.planes, projection.sides])
+    middles, halves = np.split(boxes.placed(np.array([mesh.box for mesh in meshes]).reshape(-1, 6).T, placements), 2)
+    normals, offsets = projection.planes[:, :3], projection.planes[:, 3:]
+    are_whole = (normals @ middles + offsets - np.abs(normals) @ halves).min(0) > tolerance
+    for run in shells.in_batches(meshes):
+        progress = Progress("Finding edges", run.start / len(meshes))
+        drawn, corners = yield from edges.of_surfaces(meshes[run], placements[run], are_whole[run], tolerance, progress)
+        drawn = np.concatenate([drawn, edges.loose(meshes[run], placements[run])])
+        for block in (drawn[each] for each in blocks(len(drawn))):
+            lines.append(segments.clipped(block[segments.reach_past(block, projection.planes, tolerance)], planes))
+        for block in blocks(len(corners)):
+            triangles.append(hidden_lines.occluders(corners[block], planes, tolerance))
+            yield progress
+    triangles = np.concatenate(triangles)
+    return (yield from hidden_lines.visible(np.concatenate(lines), triangles, projection.planes, tolerance))
+
+
+def of_bodies(meshes: Sequence[Mesh], matrices: Array, projection: Projection, plane: Array) -> Steps[Linework]:
+    """`plane` is the one of the projection's that makes the cut, as it lies in the world."""
+    tolerance = _tolerance(meshes, matrices, projection)
+    section = yield from _section(meshes, matrices, plane)
+    cut = projection.of(section.lines.positions.reshape(-1, 2, 3))
+    limits = np.concatenate([projection.planes + np.array([0, 0, 0, tolerance]), projection.sides])
+    in_sight = segments.clipped(cut, limits)
+    if projection.of(plane[:3])[2] < tolerances.ALONG_AXIS or not len(segments.clipped(cut, limits[:-4])):
+        # From behind or from the side, the cut's lines are edges like any other.
+        seen = yield from _visible(meshes, matrices, projection, in_sight, tolerance)
+        return Linework(segments.without_overlaps(seen, tolerance), seen[:0], [], [])
+
+    outline, joints = yield from regions.union(
+        regions.cropped(projection.flat(section.fans[:, :2]), projection.frame), tolerance
+    )
+    seen = yield from _visible(meshes, matrices, projection, cut[:0], tolerance)
+    seen = yield from regions.outside(seen, outline, tolerance)
+    sheets = segments.clipped(cut[section.turns == 0], limits)[..., :2]
+    sheets = yield from regions.outside(sheets[segments.lengths(sheets) > tolerance], outline, tolerance)
+    # Where the frame crops a wall, there is no face to draw.
+    on_frame = np.abs(outline[:, :, None] - projection.frame).max(1).min((1, 2)) <= 2 * tolerance
+    yield Progress("Filling the cut", 0.9)
+    fill = segments.polylines(outline, tolerance)
+    yield Progress("Filling the cut", 0.95)
+    lines = segments.polylines(outline[~on_frame], tolerance) if on_frame.any() else fill
+    lines = [*lines, *segments.without_overlaps(sheets, tolerance)]
+    seen, joints = (segments.without_overlaps(each, tolerance) for each in (seen, joints))
+    return Linework(seen, joints, lines, fill)

@@ -1,0 +1,142 @@
+"""Many straight segments at once, as (n, 2, 2) or (n, 2, 3) ends. A place on one runs from 0 to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..geometry import tolerances
+from ..geometry.shells import starts_of_runs
+from ..geometry.vectors import Array, components, length, spans, unit
+
+_PAIRS = 1 << 19  # At a time.
+_SAME_HEADING = 1e-6  # Radians.
+
+
+def turn(first: Array, second: Array) -> Array:
+    """The cross product of flat vectors."""
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def lengths(segments: Array) -> Array:
+    """As drawn, so without depth."""
+    return length(segments[:, 1, :2] - segments[:, 0, :2])
+
+
+def parts(segments: Array, places: Array) -> Array:
+    """What lies between (n, 2) places."""
+    return segments[:, :1] * (1 - places[..., None]) + segments[:, 1:] * places[..., None]
+
+
+def where_positive(start: Array, end: Array) -> Array:
+    """From (k, n) values of linear functions at both ends, the (n, 2) places between which none is negative."""
+    crossing = start / np.where(start == end, 1.0, start - end)
+    first, last = np.where(start < 0, crossing, 0).max(0), np.where(end < 0, crossing, 1).min(0)
+    return np.stack([first, np.where(((start < 0) & (end < 0)).any(0), first, last)], 1)
+
+
+def clipped(segments: Array, planes: Array) -> Array:
+    """What the planes keep, by Liang and Barsky's method."""
+    start, end = (planes[:, :3] @ segments[:, k].T + planes[:, 3:] for k in range(2))
+    places = where_positive(start, end)
+    kept = places[:, 0] < places[:, 1]
+    return parts(segments[kept], places[kept])
+
+
+def reach_past(corners: Array, planes: Array, tolerance: float) -> Array:
+    """Which lines or triangles have a corner on the kept side of each plane. What only touches one is cut away."""
+    heights = [planes[:, :3] @ corners[:, k].T + planes[:, 3:] for k in range(corners.shape[1])]
+    return (np.max(heights, 0) > tolerance).all(0)
+
+
+def united(groups: Array, places: Array, slack: float = 0.0) -> tuple[Array, Array]:
+    """For each run of (n, 2) ranges that overlap within a group, the range that begins it and the one that ends it."""
+    if not len(groups):
+        return groups, groups
+    apart = places - places.min() + (groups * 2 * (np.ptp(places) + slack))[:, None]
+    order = np.argsort(apart[:, 0])
+    low, high = apart[order].T
+    reach = np.maximum.accumulate(high)
+    farthest = np.maximum.accumulate(np.where(high == reach, np.arange(len(order)), 0))
+    starts = np.append(True, low[1:] > reach[:-1] + slack)
+    return order[starts], order[farthest[np.roll(starts, -1)]]
+
+
+def without_overlaps(segments: Array, tolerance: float) -> Array:
+    """Flat segments, with those that touch on one line made one."""
+    if not len(segments):
+        return segments
+    headings = unit(segments[:, 1] - segments[:, 0])
+    # Any direction will do to tell forward from backward, but for those that models favor.
+    backward = headings @ (np.cos(1), np.sin(1)) < 0
+    segments, headings = segments.copy(), np.where(backward[:, None], -headings, headings)
+    segments[backward] = segments[backward, ::-1]
+    local = segments - segments[0, 0]
+    angles = np.rint(np.arctan2(headings[:, 1], headings[:, 0]) / _SAME_HEADING)
+    headings = np.stack([np.cos(angles * _SAME_HEADING), np.sin(angles * _SAME_HEADING)], 1)
+    offsets = turn(headings, local.mean(1))
+    order = np.lexsort((offsets, angles))
+    lines = np.empty(len(order), int)
+    lines[order] = np.cumsum(starts_of_runs(angles[order]) | (np.diff(offsets[order], prepend=0) > tolerance))
+    first, last = united(lines, np.einsum("nkj,nj->nk", local, headings), tolerance)
+    return np.stack([segments[first, 0], segments[last, 1]], 1)
+
+
+def in_ranges(values: Array, low: Array, high: Array) -> Iterator[tuple[Array, Array]]:
+    """In blocks, the indices of each value and each range with low <= value < high."""
+    order = np.argsort(values)
+    starts, ends = values[order].searchsorted(low), values[order].searchsorted(high)
+    for block in np.split(np.arange(len(low)), starts_of_runs(np.cumsum(ends - starts) // _PAIRS).nonzero()[0][1:]):
+        found, ranges = spans(starts[block], (ends - starts)[block])
+        yield order[found], block[ranges]
+
+
+def near_pairs(first: Array, second: Array, reach: float) -> Iterator[tuple[Array, Array]]:
+    """In blocks, the indices of flat segments whose boxes come within reach, by a sweep along x. Some come twice."""
+    low, high, other_low, other_high = first.min(1) - reach, first.max(1) + reach, second.min(1), second.max(1)
+
+    def level(own: Array, other: Array) -> tuple[Array, Array]:
+        near = (low[own, 1] <= other_high[other, 1]) & (high[own, 1] >= other_low[other, 1])
+        return own[near], other[near]
+
+    for own, other in in_ranges(low[:, 0], other_low[:, 0], other_high[:, 0]):
+        yield level(own, other)
+    for other, own in in_ranges(other_low[:, 0], low[:, 0], high[:, 0]):
+        yield level(own, other)
+
+
+def nodes(segments: Array, reach: float) -> tuple[Array, Array]:
+    """The distinct ends of flat segments, taking those within reach as one, and each segment's two numbers."""
+    points, numbers = np.unique(np.ascontiguousarray(segments).reshape(-1, 2).view(complex), return_inverse=True)
+    points = points.view(float).reshape(-1, 2)
+    slanted = points @ np.array([(np.cos(1), -np.sin(1)), (np.sin(1), np.cos(1))])  # A wall's points share no x there.
+    first, second = map(np.concatenate, zip(*near_pairs(slanted[:, None], slanted[:, None], reach), strict=True))
+    return points, components(len(points), first, second)[numbers.ravel()].reshape(-1, 2)
+
+
+def polylines(segments: Array, tolerance: float) -> list[Array]:
+    """Flat segments chained head to tail, without corners that are straight. A loop ends with its first point."""
+    points, ends = nodes(segments, tolerance)
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    leaving: dict[int, list[int]] = {}
+    for start, end in ends.tolist():
+        leaving.setdefault(start, []).append(end)
+    surplus = np.bincount(ends[:, 0], minlength=len(points)) - np.bincount(ends[:, 1], minlength=len(points))
+    found = []
+    for start in [*(surplus > 0).nonzero()[0].tolist(), *leaving]:
+        while leaving[start]:
+            chain = [start]
+            while leaving.get(chain[-1]):
+                chain.append(leaving[chain[-1]].pop())
+            found.append(_corners_only(points[chain]))
+    return found
+
+
+def _corners_only(points: Array) -> Array:
+    is_loop = bool((points[0] == points[-1]).all())
+    headings = unit(np.diff(points, axis=0))
+    bends = length(headings - np.roll(headings, 1, 0)) > tolerances.FLAT_FACES
+    bends[0] |= not is_loop
+    corners = points[:-1][bends]
+    return np.concatenate([corners, corners[:1] if is_loop else points[-1:]])

@@ -1,0 +1,81 @@
+"""A finished drawing, as the writers take it. Places are flat, y runs up, and the unit is Blender's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.vectors import Array
+from . import units
+
+# In millimeters on paper, as ISO 128 and ISO 129 have them.
+TEXT_HEIGHT = 2.5  # Of a capital.
+TEXT_GAP = 0.8
+ARROW_LENGTH = 2.5
+EXTENSION_GAP = 1.0
+EXTENSION_OVERSHOOT = 1.5
+THIN, MEDIUM, THICK = 0.18, 0.25, 0.5
+DASHES = (2.0, 1.0)
+
+
+class Linework(NamedTuple):
+    edges: Array  # (n, 2, 2)
+    joints: Array  # (n, 2, 2): where the solids in a cut lie against each other.
+    cut: Sequence[Array]  # Polylines; a loop ends with its first point.
+    fill: Sequence[Array]  # Loops; inside is what an odd number of them enclose.
+
+
+class Text(NamedTuple):
+    text: str
+    center: Array
+    angle: float  # Anticlockwise, in radians.
+    width: float  # An estimate, in millimeters on paper.
+
+
+class DimensionType(IntEnum):
+    """With the numbers of DXF, and the points that define each."""
+
+    LINEAR = 0  # The two measured points, and the end of the dimension line over the second.
+    DIAMETER = 3  # Two opposite points of the circle.
+    RADIUS = 4  # The center, and a point of the circle.
+    ANGULAR = 2  # A point of each arm in anticlockwise order, the apex, and a point of the arc.
+
+
+class Dimension(NamedTuple):
+    """What a CAD program measures again."""
+
+    type: DimensionType
+    points: Array
+
+
+class Mark(NamedTuple):
+    """With a `dimension`, the rest is its picture, and it has one text."""
+
+    lines: Array = np.empty((0, 2, 2))
+    arrows: Array = np.empty((0, 3, 2))
+    texts: Sequence[Text] = ()
+    dimension: Dimension | None = None
+
+
+class Annotation(NamedTuple):
+    name: str
+    is_broken: bool
+    marks: Sequence[Mark]
+
+
+class Sheet(NamedTuple):
+    linework: Linework
+    annotations: Sequence[Annotation]
+    note: Mark
+    limits: Array  # The paper's lower left and upper right corners.
+    millimeter: float  # How much of the model one on paper stands for.
+    style: units.Style
+
+
+def printable(text: str) -> str:
+    """On one line, and without what XML or a code page cannot hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -1,0 +1,88 @@
+"""A drawing as SVG, in millimeters on paper."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from html import escape
+
+import numpy as np
+
+from ..geometry.vectors import Array
+from .sheet import DASHES, MEDIUM, TEXT_HEIGHT, THICK, THIN, Mark, Sheet, Text, printable
+
+_CAPITAL_HEIGHT = 0.72  # Of the font size, in Arial and its kin.
+_FILL = "#c8c8c8"  # Light enough for a dimension across a wall to show.
+_LINES_TO_A_PATH = 2000  # Readers refuse very long attributes.
+
+
+class _Page:
+    def __init__(self, sheet: Sheet) -> None:
+        self._corner, self._millimeter = np.array([sheet.limits[0, 0], sheet.limits[1, 1]]), sheet.millimeter
+
+    def place(self, points: Array) -> Array:
+        return np.round((points - self._corner) * (1, -1) / self._millimeter, 4) + 0.0
+
+    def steps(self, points: Array) -> str:
+        is_loop = len(points) > 2 and (points[0] == points[-1]).all()
+        places = self.place(points[:-1] if is_loop else points).tolist()
+        return "M" + " L".join(f"{x} {y}" for x, y in places) + (" Z" if is_loop else "")
+
+    def lines(self, lines: Array) -> Iterator[str]:
+        for start in range(0, len(lines), _LINES_TO_A_PATH):
+            rows = self.place(lines[start : start + _LINES_TO_A_PATH]).reshape(-1, 4).tolist()
+            yield '<path d="' + " ".join(f"M{a} {b} L{c} {d}" for a, b, c, d in rows) + '"/>\n'
+
+    def area(self, loops: Sequence[Array], color: str) -> str:
+        steps = " ".join(map(self.steps, loops))
+        return f'<path fill="{color}" fill-rule="evenodd" stroke="none" d="{steps}"/>\n' if steps else ""
+
+    def text(self, text: Text) -> str:
+        x, y = self.place(text.center).tolist()
+        half = TEXT_HEIGHT / 2
+        turn = f' transform="rotate({-math.degrees(text.angle):.3f} {x} {y})"' if text.angle else ""
+        ground = (
+            f'x="{x - text.width / 2:.3f}" y="{y - half - 0.4:.3f}" width="{text.width:.3f}" height="{2 * half + 0.8}"'
+        )
+        return (
+            f'<rect {ground}{turn} fill="white" stroke="none"/>\n'
+            f'<text x="{x}" y="{y + half:.4f}"{turn} fill="black" stroke="none">{escape(printable(text.text))}</text>\n'
+        )
+
+    def mark(self, mark: Mark) -> Iterator[str]:
+        yield from self.lines(mark.lines)
+        yield from (self.area([arrow[[0, 1, 2, 0]]], "black") for arrow in mark.arrows)
+        yield from map(self.text, mark.texts)
+
+
+def write(sheet: Sheet) -> Iterator[bytes]:
+    return (part.encode() for part in _parts(sheet))
+
+
+def _parts(sheet: Sheet) -> Iterator[str]:
+    page, linework = _Page(sheet), sheet.linework
+    width, height = page.place(sheet.limits[[1, 0], [0, 1]]).tolist()
+    yield (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}"'
+        ' fill="none" stroke="black" stroke-linecap="round" stroke-linejoin="round" text-anchor="middle"'
+        f' font-family="Arial, Helvetica, Liberation Sans, sans-serif"'
+        f' font-size="{TEXT_HEIGHT / _CAPITAL_HEIGHT:.2f}">\n'
+        f'<rect width="{width}" height="{height}" fill="white" stroke="none"/>\n'
+        f'<g id="cut-fill">\n{page.area(linework.fill, _FILL)}</g>\n'
+        f'<g id="edges" stroke-width="{MEDIUM}">\n'
+    )
+    yield from page.lines(linework.edges)
+    yield f'</g>\n<g id="cut-joints" stroke-width="{THIN}">\n'
+    yield from page.lines(linework.joints)
+    yield f'</g>\n<g id="cut" stroke-width="{THICK}">\n'
+    yield from (f'<path d="{page.steps(points)}"/>\n' for points in linework.cut)
+    yield f'</g>\n<g id="measurements" stroke-width="{THIN}">\n'
+    for name, is_broken, marks in sheet.annotations:
+        look = f' class="broken" stroke-dasharray="{DASHES[0]} {DASHES[1]}"' if is_broken else ""
+        yield f"<g{look}>\n<title>{escape(printable(name))}</title>\n"
+        yield from (part for mark in marks for part in page.mark(mark))
+        yield "</g>\n"
+    yield f'</g>\n<g id="note" stroke-width="{MEDIUM}">\n'
+    yield from page.mark(sheet.note)
+    yield "</g>\n</svg>\n"
