@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import gpu
 import numpy as np
 from bpy.types import Region, SpaceView3D
 from gpu.types import GPUOffScreen
 from mathutils import Matrix
 
-from ..core.geometry.vectors import Array
+from ..core.geometry.vectors import Array, blocks
 from ..core.geometry.view import View
 from ..scene import inventories
+from ..scene.roles import Scope
 from ..scene.stubs import Context, untyped
 from ..snap import device
 from ..snap.projected_scene import ProjectedScene
 from ..viewport import cutaway
 from . import dimensions, offscreens, overlays, shading, theme
+from .canvas import Canvas
 from .draw_target import DrawTarget
+from .labels import Labels
 
 
 def fitted(view: View, width: int, height: int) -> View:
@@ -31,6 +37,16 @@ def _blenders_drawing(context: Context, view: View, space: SpaceView3D, region: 
     matrices = Matrix(view.view_matrix.tolist()), Matrix(view.projection_matrix.tolist())
     offscreen.draw_view3d(context.scene, context.view_layer, space, region, *matrices, do_color_management=True)
     return offscreen
+
+
+@contextmanager
+def _in_pixels(draw_target: DrawTarget) -> Iterator[None]:
+    """Blender's text goes through its matrices, which are set to the target's pixels meanwhile."""
+    with untyped(gpu.matrix.push_pop()), untyped(gpu.matrix.push_pop_projection()), device.state("ALPHA"):
+        x_scale, y_scale, x, y = draw_target.to_clip
+        gpu.matrix.load_identity()
+        gpu.matrix.load_projection_matrix(Matrix([(x_scale, 0, 0, x), (0, y_scale, 0, y), (0, 0, 1, 0), (0, 0, 0, 1)]))
+        yield
 
 
 def render(
@@ -50,15 +66,46 @@ def render(
         if drawn:
             draw_target.merge(drawn.texture_color)
         overlays.draw_in_depth(draw_target, scene, depsgraph, space, drawing)
-        with untyped(gpu.matrix.push_pop()), untyped(gpu.matrix.push_pop_projection()), device.state("ALPHA"):
-            x_scale, y_scale, x, y = draw_target.to_clip
-            gpu.matrix.load_identity()
-            gpu.matrix.load_projection_matrix(
-                Matrix([(x_scale, 0, 0, x), (0, y_scale, 0, y), (0, 0, 1, 0), (0, 0, 0, 1)])
-            )
+        with _in_pixels(draw_target):
             overlays.draw_labels(draw_target, scene, drawing)
         pixels = target.read(framebuffer, np.uint8)
     if drawn:
         drawn.free()
     offscreens.forget()
     return pixels[::-1, :, :3]
+
+
+def measurements(context: Context, view: View, scale: float, scope: Scope | None) -> Array:
+    """The measurements alone: (height, width, 4) bytes with premultiplied alpha, the top row first.
+
+    What `scope` leaves of the scene hides them as in the viewport; with None, nothing does.
+    """
+    device.require_context()
+    depsgraph = context.evaluated_depsgraph_get()
+    draw_target = DrawTarget(view, scale, has_depth=scope is not None and not view.display.xray)
+    culled = scope and ProjectedScene(inventories.current(depsgraph), view, scope).culled(draw_target.rect)
+    drawing, target = dimensions.stored(context.scene, depsgraph), device.Target(view.width, view.height, ("RGBA8",))
+    with target.bound() as framebuffer:
+        if culled:
+            shading.shade(culled, 0.0, fit_depth=False)
+        canvas, labels = Canvas(draw_target), Labels(draw_target)
+        drawing.paint(canvas)
+        canvas.draw()
+        with _in_pixels(draw_target):
+            drawing.label(view, labels)
+            labels.draw()
+        return target.read(framebuffer, np.uint8)[::-1]
+
+
+def laid_over(layer: Array, ground: Array) -> Array:
+    """A premultiplied layer over a picture or one color, with straight alpha; without alpha if all is opaque."""
+    pixels = np.array(np.broadcast_to(ground, layer.shape), np.uint8, order="C")
+    rows, columns = layer[..., 3].nonzero()
+    for block in blocks(len(rows)):
+        at = rows[block], columns[block]
+        above, below = layer[at] / 255, pixels[at] / 255
+        below[:, :3] *= below[:, 3:]
+        both = above + below * (1 - above[:, 3:])
+        both[:, :3] /= both[:, 3:]
+        pixels[at] = np.rint(both.clip(0, 1) * 255)
+    return pixels[..., :3] if pixels[..., 3].min() == 255 else pixels

@@ -1,43 +1,28 @@
-"""Commands that write files."""
+"""Commands that export tables and images."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import bpy
+import numpy as np
 from bpy.props import EnumProperty, IntProperty, StringProperty
-from bpy_extras.io_utils import ExportHelper
 
-from ..core.formats import files, png, table
+from ..core.errors import Undefined
+from ..core.formats import png, table
 from ..core.geometry.vectors import Array
 from ..core.geometry.view import View
-from ..draw import picture
+from ..draw import picture, renders
 from ..scene import inventories
-from ..scene.stubs import Context, Operator
+from ..scene.roles import WHOLE
+from ..scene.stubs import Context, Operator, present
 from ..store import settings, table_rows
-from ..viewport import panes, regions
+from ..viewport import cutaway, panes, regions
 from .commands import NeedsMeasurements
+from .export_drawing import VIEW3D_OT_snap_measure_export_drawing
+from .file_export import FileExport, has_camera
 
 _DIALECTS = {"COMMA": (",", "."), "SEMICOLON": (";", ",")}
-
-
-class FileExport(Operator, ExportHelper):  # pyright: ignore[reportIncompatibleMethodOverride]
-    if TYPE_CHECKING:
-        filepath: str
-
-
-def _save(operator: FileExport, content: bytes) -> set[str]:
-    if not operator.filepath:
-        operator.report({"ERROR"}, "Choose a file to write")
-        return {"CANCELLED"}
-    path = bpy.path.abspath(operator.filepath)
-    try:
-        files.write_whole(path, content)
-    except (OSError, ValueError) as error:
-        operator.report({"ERROR"}, f'Cannot write "{path}": {getattr(error, "strerror", None) or error}')
-        return {"CANCELLED"}
-    operator.report({"INFO"}, f'Saved "{path}"')
-    return {"FINISHED"}
+_GROUNDS = {"TRANSPARENT": (0, 0, 0, 0), "WHITE": (255, 255, 255, 255)}
+_LARGEST_SIDE = 8192
 
 
 class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, FileExport):
@@ -60,7 +45,7 @@ class VIEW3D_OT_snap_measure_export_csv(NeedsMeasurements, FileExport):
     def execute(self, context: Context) -> set[str]:
         text = table.write(table_rows.rows(context.scene), settings.unit_style(context.scene), *_DIALECTS[self.dialect])
         # Without the byte order mark, Excel reads the file in a legacy code page.
-        return _save(self, text.encode("utf-8-sig", errors="replace"))
+        return self.save(text.encode("utf-8-sig", errors="replace"))
 
 
 class VIEW3D_OT_snap_measure_copy_table(NeedsMeasurements, Operator):
@@ -86,32 +71,95 @@ class VIEW3D_OT_snap_measure_export_image(FileExport):
 
     filename_ext = ".png"
     filter_glob: StringProperty(default="*.png", options={"HIDDEN"})
-    width: IntProperty(name="Width", description="The image's width", subtype="PIXEL", default=1920, min=16, max=8192)
-    height: IntProperty(
-        name="Height", description="The image's height", subtype="PIXEL", default=1080, min=16, max=8192
+    width: IntProperty(
+        name="Width", description="The image's width", subtype="PIXEL", default=1920, min=16, max=_LARGEST_SIDE
     )
+    height: IntProperty(
+        name="Height", description="The image's height", subtype="PIXEL", default=1080, min=16, max=_LARGEST_SIDE
+    )
+    frame: EnumProperty(
+        name="Frame",
+        description="What the image shows",
+        items=[
+            ("VIEW", "View", "What the viewport shows"),
+            ("CAMERA", "Camera", "The frame of the scene's camera, at the size of its render"),
+        ],
+    )
+    background: EnumProperty(
+        name="Background",
+        description="What lies under the measurements",
+        items=[
+            ("VIEWPORT", "Viewport", "The scene as the viewport draws it, with the aids"),
+            ("RENDER", "Render", "Render the scene through its camera"),
+            ("TRANSPARENT", "Transparent", "Nothing, to lay the image over another"),
+            ("WHITE", "White", "Plain white"),
+        ],
+    )
+
+    @property
+    def _takes_camera(self) -> bool:
+        return self.frame == "CAMERA" or self.background == "RENDER"
+
+    def draw(self, context: Context) -> None:
+        layout = present(self.layout)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "background")
+        if self.background != "RENDER":
+            layout.row().prop(self, "frame", expand=True)
+        column = layout.column(align=True)
+        if self._takes_camera:
+            row = column.row()
+            row.alignment, row.active = "RIGHT", False
+            row.label(text="{} × {} px".format(*renders.size(context.scene)) if has_camera(context) else "No camera")
+        else:
+            column.prop(self, "width")
+            column.prop(self, "height")
 
     def execute(self, context: Context) -> set[str]:
         pane = None if bpy.app.background else panes.main_pane(context)
-        if pane is None and (context.scene.camera is None or context.scene.camera.type != "CAMERA"):
-            self.report({"ERROR"}, "There is no 3D viewport, and the scene has no camera")
-            return {"CANCELLED"}
+        if (self._takes_camera or pane is None) and not has_camera(context):
+            return self.refuse(
+                "The scene has no camera" if pane else "There is no 3D viewport, and the scene has no camera"
+            )
         try:
-            pixels = self._render(context, pane)
+            pixels = self._pixels(context, pane, *self._view(context, pane))
+        except Undefined as error:
+            return self.refuse(str(error))
         except RuntimeError as error:
-            self.report({"ERROR"}, f"Cannot draw the image: {error}")
-            return {"CANCELLED"}
+            return self.refuse(f"Cannot draw the image: {error}")
         finally:
             inventories.release_unless_held()
-        return _save(self, png.encode(pixels))
+        return self.save(png.encode(pixels))
 
-    def _render(self, context: Context, pane: panes.Pane | None) -> Array:
-        if pane is None:
-            view = panes.scene_camera(context, self.width, self.height)
-            return picture.render(context, view, max(min(self.width / 1600, self.height / 900), 1.0))
-        seen = View(*panes.camera_of(pane.region))
-        scale = regions.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
-        return picture.render(context, picture.fitted(seen, self.width, self.height), scale, pane.space, pane.region)
+    def _view(self, context: Context, pane: panes.Pane | None) -> tuple[View, float]:
+        """With the scale of lines and text."""
+        seen = pane and View(*panes.camera_of(pane.region))
+        if seen and not self._takes_camera:
+            scale = regions.ui_scale() * max(min(self.width / seen.width, self.height / seen.height), 0.8)
+            return picture.fitted(seen, self.width, self.height), scale
+        view = (
+            renders.camera_view(context) if self._takes_camera else panes.scene_camera(context, self.width, self.height)
+        )
+        if max(view.width, view.height) > _LARGEST_SIDE:
+            raise Undefined(f"An image can have up to {_LARGEST_SIDE} pixels a side; lower the render's resolution")
+        view = view.with_display(seen.display) if seen and self.background != "RENDER" else view
+        return view, max(min(view.width / 1600, view.height / 900), 1.0)
+
+    def _pixels(self, context: Context, pane: panes.Pane | None, view: View, scale: float) -> Array:
+        if self.background == "VIEWPORT":
+            return picture.render(context, view, scale, pane and pane.space, pane and pane.region)
+        # A render knows neither section nor ghost, and on white there is nothing to hide behind.
+        scope = {"RENDER": WHOLE, "TRANSPARENT": cutaway.scope(context.scene), "WHITE": None}[self.background]
+        layer = picture.measurements(context, view, scale, scope)
+        is_plain = self.background in _GROUNDS
+        return picture.laid_over(
+            layer, np.array(_GROUNDS[self.background]) if is_plain else renders.rendered(context.scene)
+        )
 
 
-CLASSES = (VIEW3D_OT_snap_measure_copy_table, VIEW3D_OT_snap_measure_export_csv, VIEW3D_OT_snap_measure_export_image)
+CLASSES = (
+    VIEW3D_OT_snap_measure_copy_table,
+    VIEW3D_OT_snap_measure_export_csv,
+    VIEW3D_OT_snap_measure_export_image,
+    VIEW3D_OT_snap_measure_export_drawing,
+)

@@ -1,0 +1,162 @@
+"""Export Drawing. Started from the interface, a long one shows its progress and can be cancelled."""
+
+from __future__ import annotations
+
+import math
+import time
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+import bpy
+import numpy as np
+from bpy.props import FloatProperty, StringProperty
+from bpy.types import Event, Header, Timer
+from bpy_extras.io_utils import ExportHelper
+
+from ..core.drawing import paper, projection
+from ..core.drawing.progress import Progress, Steps
+from ..core.errors import Undefined
+from ..core.formats import dxf, svg
+from ..core.geometry.view import View
+from ..draw import renders, sheets
+from ..scene import inventories
+from ..scene.stubs import Context, present, untyped
+from ..viewport import panes
+from .file_export import FileExport, has_camera
+
+_WRITERS = {".svg": svg.write, ".dxf": dxf.write}
+_SLICE = 0.1  # Seconds of work between two looks at the keyboard.
+_LEAST_SCALE = 1e-6
+
+
+def _view(context: Context) -> View:
+    """The viewport's, or its camera's frame if it looks through one; without a viewport, the scene's camera's."""
+    pane = None if bpy.app.background else panes.main_pane(context)
+    if pane is None:
+        if not has_camera(context):
+            raise Undefined("There is no 3D viewport, and the scene has no camera")
+        return renders.camera_view(context)
+    pane.region_view.update()  # A script may have turned the view since it was last drawn.
+    seen = View(*panes.camera_of(pane.region))
+    camera = pane.space.camera if pane.region_view.view_perspective == "CAMERA" else None
+    return (
+        renders.camera_view(context, camera).with_display(seen.display) if camera and camera.type == "CAMERA" else seen
+    )
+
+
+def _content(context: Context, ending: str, scale: float) -> Steps[bytes]:
+    sheet = yield from sheets.of_view(context.scene, context.evaluated_depsgraph_get(), _view(context), scale)
+    parts = []
+    for part in _WRITERS[ending](sheet):
+        parts.append(part)
+        yield Progress("Writing", 1.0)
+    return b"".join(parts)
+
+
+def _draw_status(header: Header, progress: Progress) -> None:
+    layout = present(header.layout)
+    layout.label(icon="EVENT_ESC")
+    layout.label(text="Cancel")
+    row = layout.row()
+    row.ui_units_x = 14
+    row.progress(text=f"{progress.stage}  {progress.fraction:.0%}", factor=progress.fraction)
+
+
+class VIEW3D_OT_snap_measure_export_drawing(FileExport):
+    """Save the orthographic view as a drawing: its cut, its visible edges and its measurements"""
+
+    bl_idname = "view3d.snap_measure_export_drawing"
+    bl_label = "Export Drawing"
+
+    filter_glob: StringProperty(default="*.svg;*.dxf", options={"HIDDEN"})
+    ending: StringProperty(description="What the file dialog proposes", default=".svg", options={"HIDDEN"})
+    scale: FloatProperty(
+        name="Scale  1 :",
+        description="50 for 1:50 and 0.5 for 2:1; 0 takes a usual scale that fits A4."
+        " A DXF stays full size, with its text and arrows made for this scale",
+        min=0,
+        max=1e9,
+        step=100,
+    )
+
+    if TYPE_CHECKING:
+        _steps: Steps[bytes]
+        _timer: Timer
+
+    @property
+    def filename_ext(self) -> str:
+        """An ending that the user types decides the format."""
+        typed = PurePath(self.filepath).suffix
+        return typed if typed.lower() in _WRITERS else self.ending
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        try:
+            projection.of_view(_view(context))
+        except Undefined as error:
+            return self.refuse(str(error))
+        if self.filepath and self.properties.is_property_set("ending", ghost=False):
+            self.filepath = self.filepath.removesuffix(self.filename_ext) + self.ending
+        return untyped(ExportHelper).invoke(self, context, event)
+
+    def draw(self, context: Context) -> None:
+        layout = present(self.layout)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "scale")
+        row = layout.row()
+        row.alignment, row.active = "RIGHT", False
+        row.label(text=f"Drawn at {paper.ratio(self.scale)}" if self.scale >= _LEAST_SCALE else "A scale that fits A4")
+
+    def execute(self, context: Context) -> set[str]:
+        ending, scale = PurePath(self.filepath).suffix.lower(), float(str(np.float32(self.scale)))
+        if ending not in _WRITERS:
+            return self.refuse("Choose a file that ends in .svg or .dxf")
+        if not (scale == 0 or scale >= _LEAST_SCALE):
+            return self.refuse("The scale must be a number such as 50 for 1:50, or 0")
+        self._steps = _content(context, ending, scale)
+        is_watched = self.options.is_invoke and not bpy.app.background and context.window is not None
+        result = self._work(context, _SLICE if is_watched else math.inf)
+        if "RUNNING_MODAL" in result:
+            self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+            context.window_manager.modal_handler_add(self)
+            context.window.cursor_modal_set("WAIT")
+        else:
+            inventories.release_unless_held()
+        return result
+
+    def _work(self, context: Context, seconds: float) -> set[str]:
+        deadline = time.monotonic() + seconds
+        try:
+            progress = next(self._steps)
+            while time.monotonic() < deadline:
+                progress = next(self._steps)
+        except StopIteration as end:
+            return self.save(end.value)
+        except Undefined as error:
+            return self.refuse(str(error))
+        except MemoryError:
+            return self.refuse("There is not enough memory for this drawing; zoom in, or hide some objects")
+        context.workspace.status_text_set(lambda header, _: _draw_status(header, progress))
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> set[str]:
+        """Other events are held back, so that the scene stays as it is."""
+        result = {"CANCELLED"}
+        try:
+            if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
+                self.report({"WARNING"}, "Export cancelled; nothing was written")
+            else:
+                result = self._work(context, _SLICE) if event.type == "TIMER" else {"RUNNING_MODAL"}
+        finally:
+            if "RUNNING_MODAL" not in result:
+                self.cancel(context)
+        return result
+
+    def cancel(self, context: Context) -> None:
+        if not hasattr(self, "_timer"):  # The file dialog was cancelled.
+            return
+        self._steps.close()
+        context.window_manager.event_timer_remove(self._timer)
+        if context.window:
+            context.window.cursor_modal_restore()
+            context.workspace.status_text_set(None)
+        inventories.release_unless_held()
