@@ -1,7 +1,7 @@
 """Planes, cylinders and spheres in sampled data: point clouds and scanned meshes."""
 
-from .areas import area
+from .areas import area, area_in_steps
 from .detection import is_scan
 from .regions import Region, grow
 
-__all__ = ["Region", "area", "grow", "is_scan"]
+__all__ = ["Region", "area", "area_in_steps", "grow", "is_scan"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
@@ -27,6 +28,18 @@ _WALL_CELLS = 1.0  # How high above the shape the next surface is looked at.
 
 def area(mesh: Mesh, stretch: Array | None, region: Region) -> tuple[float, Array, Array]:
     """The area in the stretched space, (n, 2, 3) segments of the outline, and (m, 3, 3) triangles that fill it."""
+    steps = area_in_steps(mesh, stretch, region)
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+def area_in_steps(
+    mesh: Mesh, stretch: Array | None, region: Region
+) -> Generator[float, None, tuple[float, Array, Array]]:
+    """`area`, as the last few steps after `grow`: the progress that it yields stays at 1."""
     cloud, shape = Cloud(mesh, stretch), region.fit
     known = cloud.points(thinned(region.vertices, _KNOWN))
     noise = max(region.deviation, rounding(known))
@@ -36,6 +49,7 @@ def area(mesh: Mesh, stretch: Array | None, region: Region) -> tuple[float, Arra
     vertices = cloud.sample(cloud.chunks_on(shape, (BAND + 3) * noise + coarse / 2, middle, reach), _SAMPLE)
     vertices = np.sort(vertices).astype(region.vertices.dtype)
     is_inlier = region.vertices.take(region.vertices.searchsorted(vertices), mode="clip") == vertices
+    yield 1.0
     points = cloud.points(vertices)
     chart = Chart(shape, _middle(shape, known))
     flat, heights = chart.flatten(points), np.abs(shape.distances(points))
@@ -43,6 +57,7 @@ def area(mesh: Mesh, stretch: Array | None, region: Region) -> tuple[float, Arra
     if inliers.shape[1] < 10:
         raise Undefined("Too few points are here to tell an area")
     raster, filled = covering(inliers, 0.6 * coarse * math.sqrt(len(known) / inliers.shape[1]))
+    yield 1.0
     # Where a parallel surface such as a skirting board adjoins, the tail of its noise reaches into the band.
     cells = raster.cells(flat)
     is_shell = (heights > BAND * noise) & (heights < 2 * BAND * noise)
@@ -51,13 +66,16 @@ def area(mesh: Mesh, stretch: Array | None, region: Region) -> tuple[float, Arra
     cell, loops = raster.size, rough_loops(raster, filled, inliers)
     if not loops:
         raise Undefined("Too few points are here to tell an area")
+    yield 1.0
 
     is_beside = (around(around(~filled)) & around(filled)).take(cells)
     is_other = is_beside & (heights > (BAND + 1) * noise) & (heights < (BAND + 3) * noise + _WALL_CELLS * cell)
     evidence = Evidence(flat[:, is_beside & is_inlier], flat[:, is_other], heights[is_other], noise, cell)
     lengths = np.sort(np.concatenate([length(loop - np.roll(loop, 1, 0)) for loop in loops]))
     shortest = max(float(lengths[-_MOST_SIDES:][0]), cell / 2)
-    edges, is_seam = _edges(chart, [refined(loop, evidence, shortest) for loop in loops], inliers, cell)
+    for number, loop in enumerate(loops):
+        loops[number] = yield from refined(loop, evidence, shortest)
+    edges, is_seam = _edges(chart, loops, inliers, cell)
 
     piece = _PIECE * shape.radius if shape.radius else math.inf
     quads = trapezoids(edges, (piece, piece if shape.axis is None else math.inf))

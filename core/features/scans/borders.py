@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,13 @@ class Evidence(NamedTuple):
     cell: float
 
 
-def refined(polygon: Array, evidence: Evidence, shortest: float) -> Array:
+def refined(polygon: Array, evidence: Evidence, shortest: float) -> Generator[float, None, Array]:
     """A closed (n, 2) polygon with its sides on the border. Those under `shortest` are left as they are."""
     polygon_sides = _without_cut_corners(np.stack([polygon, np.roll(polygon, -1, 0)], 1), evidence.cell)
-    lines = [_side(ends, evidence) if math.dist(*ends) >= shortest else ends.copy() for ends in polygon_sides]
+    lines = list(polygon_sides)
+    for number in (np.hypot(*(polygon_sides[:, 1] - polygon_sides[:, 0]).T) >= shortest).nonzero()[0]:
+        lines[number] = _side(polygon_sides[number], evidence)
+        yield 1.0
     for before, after in zip(lines, lines[1:] + lines[:1], strict=True):
         corner = _corner(before[-2:], after[:2], evidence.cell)
         if corner is not None:

@@ -103,7 +103,7 @@ class Cloud:
         if np.abs(steps - np.round(steps / quantum) * quantum).max() > quantum / _QUANTUM_SLACKS:
             return rounding(neighbors)
         scale = 1.0 if self.stretch is None else float(np.linalg.norm(self.stretch, 2))
-        return scale * quantum / math.sqrt(12)
+        return scale * quantum / 2  # So that the band always takes in the next layer.
 
     def chunks_on(self, shape: Fit, margin: float, center: Array, reach: float) -> Array:
         """The chunks that may hold points within `margin` of a shape and within `reach` of a center."""

@@ -13,6 +13,7 @@ from ...geometry.vectors import Array, length
 from ..fits import Fit, fit
 from .charts import Chart, Raster, around, islands
 from .cloud import Cloud, distinct, rounding, squared_distances, thinned
+from .levels import level
 from .rough_fits import rough_fits
 from .seeds import LEAST_POINTS, PARAMETERS, Guess
 
@@ -25,6 +26,7 @@ _SETTLED = 1.04  # A round that changes the count and the noise by a smaller fac
 _NEAR_RIM, _WIDENING = 0.7, 2.5  # A patch that fills this share of its ball gets one so many times its size.
 _COLLAPSE = 0.2  # A patch that shrinks to this share of itself has lost its surface.
 _CREEP, _CREEP_SHARE = 6.0, 0.02  # Noise that grows so many times, and to this share of the size, is another shape.
+_ONE_SIGMA = 0.683  # The share of normal noise that lies within it.
 _CORE_SHARE = 0.7  # Of a cell's points in band and shell. A surface that crosses the shape has half in each.
 _CELL_SHARE = 0.3  # Of the first neighborhood's radius: the least cell, which bridges the gaps between scan lines.
 _LINE_SIGMAS = 1.5  # Inliers that spread less than this sideways are one row of a crossing surface.
@@ -40,21 +42,29 @@ class Patch(NamedTuple):
     noise: float
     points: Array  # The inliers in the core.
     surroundings: Array  # All points of the band and the shell, in the core and beside it.
+    level_share: float  # Of inliers among those of them that are level with the shape.
     chart: Chart
     raster: Raster
     core: Array  # The cells that the surface fills. Those beside them hold its border.
     reach: float  # From the anchor.
 
 
-def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator[None, None, Patch | None]:
-    """Each round samples a larger ball round the anchor, keeps the connected inliers, and fits them."""
+def spread(
+    cloud: Cloud, guess: Guess, anchor: Array, least: float, whole: Patch | None = None
+) -> Generator[None, None, Patch | None]:
+    """Each round samples a larger ball round the anchor, keeps the connected inliers, and fits them.
+
+    With `whole`, the guess is one level of that plane, and stays a plane with no more noise than it has.
+    """
     shape, noise, inliers, reach = guess.fit, guess.noise, guess.points, 1.5 * guess.radius
+    reach, most_noise = (reach, math.inf) if whole is None else (whole.reach, noise)
     patch, most, finest = None, 0, math.inf
     for _ in range(_MOST_ROUNDS):
         points = cloud.points(cloud.sample(cloud.chunks_on(shape, 2 * BAND * noise, anchor, reach), _SAMPLE))
         is_near = (np.abs(shape.distances(points)) <= 2 * BAND * noise) & (length(points - anchor) <= reach)
         points = distinct(points[is_near])
-        is_inlier = np.abs(shape.distances(points)) <= BAND * noise
+        distances = shape.distances(points)
+        is_inlier = np.abs(distances) <= BAND * noise
         if is_inlier.sum() < LEAST_POINTS:
             return None
         yield
@@ -65,21 +75,20 @@ def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator
         cells = raster.cells(flat)
         core = _filled(raster, cells, flat, is_inlier, noise)
         core = _island_at(core, raster.cells(chart.flatten(anchor[None]))[0])
-        inliers, surroundings = points[is_inlier & core.take(cells)], points[around(core).take(cells)]
+        is_inlier, is_around = is_inlier & core.take(cells), around(core).take(cells)
+        inliers, surroundings = points[is_inlier], points[is_around]
         most = max(most, len(inliers))
         if len(inliers) < max(LEAST_POINTS, most * _COLLAPSE):
             return None
         yield
+        is_level = level(cells, distances, is_inlier, noise)
         try:
-            shape = fit_simplest(shape, inliers)
+            fitted = points[is_inlier & is_level]
+            shape = fit_simplest(shape, fitted) if whole is None else fit("PLANE", fitted)
         except Undefined:
             return None
-        distances = np.abs(shape.distances(surroundings))
-        noise = float(np.partition(distances, one_sigma := int(0.68 * len(distances)))[one_sigma])
-        noise = max(
-            noise * math.sqrt(len(inliers) / (len(inliers) - PARAMETERS[shape.shape])), rounding(inliers), least
-        )
-        last, patch = patch, Patch(shape, noise, inliers, surroundings, chart, raster, core, reach)
+        noise, share = _measured(shape, points[is_around & is_level], max(rounding(inliers), least), most_noise)
+        last, patch = patch, Patch(shape, noise, inliers, surroundings, share, chart, raster, core, reach)
         extent = float(length(inliers - anchor).max())
         finest = min(finest, noise) if last is not None else finest
         if noise > max(_CREEP * finest, _CREEP_SHARE * min(extent, shape.radius or extent)):
@@ -92,9 +101,21 @@ def spread(cloud: Cloud, guess: Guess, anchor: Array, least: float) -> Generator
     return None
 
 
+def _measured(shape: Fit, points: Array, least: float, most: float) -> tuple[float, float]:
+    """One sigma of the points' noise, within limits, and the share of inliers."""
+    distances, count = np.sort(np.abs(shape.distances(points))), len(points)
+    absorbed = math.sqrt(count / max(count - PARAMETERS[shape.shape], 1))  # By the fit.
+    noise = max(min(float(distances[int(_ONE_SIGMA * count)]) * absorbed, most), least)
+    return noise, float((distances <= BAND * noise).mean())
+
+
 def _is_settled(last: Patch, patch: Patch) -> bool:
     is_alike = last.fit.shape == patch.fit.shape and last.reach == patch.reach
-    return is_alike and len(patch.points) <= _SETTLED * len(last.points) and patch.noise <= _SETTLED * last.noise
+    return (
+        is_alike
+        and len(patch.points) <= _SETTLED * len(last.points)
+        and last.noise / _SETTLED**3 <= patch.noise <= _SETTLED * last.noise
+    )
 
 
 def cell_size(known: Array, inliers: Array) -> float:

@@ -15,6 +15,7 @@ from . import seeds, verdict
 from .charts import around
 from .cloud import Cloud, distinct, thinned
 from .growth import BAND, Patch, spread
+from .levels import clicked_level, level
 
 _NEIGHBORS = 64
 _STRIDES = (1, 4, 16, 64, 256, 1024, 4096)  # Each neighborhood is twice as wide as the last, and has as many points.
@@ -22,10 +23,13 @@ _MOST_TRIED = 5  # Guesses that are grown. One with little evidence counts for l
 _FULL_EVIDENCE = 80.0
 _RIVAL = 0.5  # A guess with less than this share of the best one's evidence is not grown.
 _ON_SHAPE = 5.0  # Sigmas within which the click must lie.
+_STEP_POINTS = 1500
+_STEP_NOISE = 3.0  # Times the rounding. With less noise, the levels are those of the file's last digit.
+_STEP_GAIN = 1.3  # The noise must fall by this factor when a step is parted off.
+_STEP_FORM = 0.5  # A smooth bow explains less than this share of the deviation that a step makes.
 _CHUNKS_A_STEP = 200
 _FINAL_POINTS = 10_000
 _SORTED_AT_ONCE = 100_000
-_STEP_SIGMAS = 0.6  # Part of a plane that stands off by more, beyond chance, is something on it, such as a poster.
 _SEARCH_SHARE, _USUAL_STEPS = 0.8, 30  # Of the progress. How long the search takes is not known beforehand.
 
 
@@ -78,7 +82,7 @@ def _search(cloud: Cloud, seed: Array, shapes: Collection[str]) -> Generator[Non
             if guess.evidence < _RIVAL * guesses[0].evidence or tried >= _MOST_TRIED:
                 break
             tried += min(guess.evidence / _FULL_EVIDENCE, 1)
-            patch = yield from spread(cloud, guess, anchor, least)
+            patch = yield from _grown(cloud, guess, anchor, neighbors, least)
             yield
             if patch is None or not _holds(patch, seed, anchor):
                 continue
@@ -91,6 +95,37 @@ def _search(cloud: Cloud, seed: Array, shapes: Collection[str]) -> Generator[Non
     if refusal:
         raise refusal
     return None
+
+
+def _grown(
+    cloud: Cloud, guess: seeds.Guess, anchor: Array, neighbors: Array, least: float
+) -> Generator[None, None, Patch | None]:
+    patch = yield from spread(cloud, guess, anchor, least)
+    if patch is None:
+        return None
+    yield
+    patch = verdict.flattened(patch)
+    step = _step_in(patch, neighbors, least)
+    if step is None:
+        return patch
+    yield
+    guess = guess._replace(fit=step[0], noise=step[1], points=patch.points)
+    return (yield from spread(cloud, guess, anchor, least, patch))
+
+
+def _step_in(patch: Patch, neighbors: Array, least: float) -> tuple[Fit, float] | None:
+    """The clicked plane and its noise, if a patch has run over a low step and taken that for noise."""
+    if patch.fit.shape != "PLANE" or patch.noise < _STEP_NOISE * least:
+        return None
+    points = thinned(patch.points, _STEP_POINTS)
+    found = clicked_level(patch.fit, points, neighbors)
+    if found is None or found[1] * _STEP_GAIN > patch.noise:
+        return None
+    if found[1] < _STEP_GAIN * verdict.finest_noise(patch.fit, points):
+        return found
+    # More scatter is left on each level than there is between neighbors: the scan is smoothed, or the wall is wavy.
+    errors = verdict.errors(patch.fit, points)
+    return found if errors.form < _STEP_FORM * errors.deviation else None
 
 
 def _holds(patch: Patch, seed: Array, anchor: Array) -> bool:
@@ -117,24 +152,16 @@ def _collect(cloud: Cloud, patch: Patch) -> Generator[float, None, Region]:
     share = min(1.0, _FINAL_POINTS / max(sum(map(len, kept)), 1))
     points = distinct(cloud.points(np.concatenate([thinned(part, int(len(part) * share) + 1) for part in kept])))
     yield 1.0
-    level = points
-    for _ in range(3 if shape.radius is None else 1):
-        level = _without_steps(patch, shape, points) if shape.radius is None else points
-        shape = fit(shape.shape, level, shape, steps=4)
+    cells, fitted = patch.raster.cells(patch.chart.flatten(points)), points
+    for _ in range(2):
+        fitted = points[level(cells, shape.distances(points), np.ones(len(points), bool), patch.noise)]
+        shape = fit(shape.shape, fitted, shape, steps=2)
         yield 1.0
-    errors = verdict.errors(shape, thinned(level, _FINAL_POINTS // 2))
+    errors = verdict.errors(shape, thinned(fitted, _FINAL_POINTS // 2))
     yield 1.0
     vertices = yield from _ascending(parts, len(cloud.mesh.positions))
     deviation = float(np.sqrt((shape.distances(points) ** 2).mean()))
     return Region(shape, vertices, deviation, errors.uncertainty, errors.tilt)
-
-
-def _without_steps(patch: Patch, plane: Fit, points: Array) -> Array:
-    cells = patch.raster.cells(patch.chart.flatten(points))
-    counts = around(patch.raster.sums(cells)).take(cells)
-    means = around(patch.raster.sums(cells, plane.distances(points))).take(cells) / counts
-    is_level = np.abs(means) <= patch.noise * (_STEP_SIGMAS + 2 / np.sqrt(counts))
-    return points[is_level] if is_level.mean() > 0.5 else points
 
 
 def _ascending(parts: list[Array], count: int) -> Generator[float, None, Array]:

@@ -20,12 +20,13 @@ from .growth import BAND, Patch
 _JUDGED = 2500
 _LEAST_COUNT = {False: 40, True: 14}  # For noisy points, and for exact ones.
 _EXACT = 1e-4  # Noise below this share of the patch's size is rounding, not a scanner's.
-_LEAST_INLIER_SHARE = 0.75  # Of the band and the shell; less, and the surface leaves the shape on all sides.
+_LEAST_INLIER_SHARE = 0.8  # Of the band and the shell; less, and the shape is a slice of a thicker layer.
 _LEAST_NEIGHBOR_SHARE = 0.3  # Of the inliers' nearest points; less, and the shape only cuts through a surface.
 _MIDDLE, _LEAST_IN_MIDDLE = 0.5, 0.2  # Within half a sigma lie 38 % of normal noise, and 29 % of uniform.
 _RIBBON = 4.0  # In RMS widths: its least length, and the least gap to anything else.
 _LEAST_WIDTH = 4.0  # Sigmas: a plane's RMS width, and a radius.
-_SECOND_QUADRIC = 3.0  # Sigmas. Points this near a second surface lie on a curve or two, which many shapes share.
+_ON_CURVE = 0.03  # Cells. Three rows of points are four times as far from any two curves.
+_DIFFERENCE, _LEAST_SLOPE = 1e-4, 1e-12  # For slopes by differences: shares of the size, and of the steepest, squared.
 
 # Form error, the smooth part of the residuals. Some passes as noise; more passes if it is small for the size.
 _FORM_IN_NOISE = 0.5
@@ -40,6 +41,8 @@ _FLAT_ARC = math.radians(4)  # A wall that bows less is a plane.
 _LEAST_ARC = {False: math.radians(30), True: math.radians(10)}
 # Any smooth curve is round within the noise for a stretch, so a shorter arc must end, with few points in the shell.
 _TELLING_ARC, _BORDERED_SHARE = math.radians(120), 0.95
+_CLEAN_SHARE = 0.99  # Exact points that end this sharply tell their radius from less arc.
+_SHORT_FORM = 0.3  # Of the deviation: all that such an arc may show.
 _MOST_UNCERTAINTY = 0.01  # Of the radius.
 _MOST_TILT = math.radians(1)
 
@@ -51,6 +54,15 @@ class Errors(NamedTuple):
     tilt: float
 
 
+def flattened(patch: Patch) -> Patch:
+    """A patch that is hardly curved, as a plane."""
+    points = thinned(patch.points, _JUDGED)
+    if patch.fit.radius is None or arc(patch.fit, points) >= _FLAT_ARC:
+        return patch
+    plane = fit("PLANE", points)
+    return patch._replace(fit=plane, noise=max(patch.noise, float(plane.distances(points).std())))
+
+
 def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None, Patch | None]:
     """The patch if it has its shape, or None. Raises where it seems to, but the data cannot tell its size.
 
@@ -59,19 +71,14 @@ def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None
     points = thinned(patch.points, _JUDGED)
     _, width, extent = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(points.T)), 0)).tolist()
     is_exact = patch.noise < max(_EXACT * extent, 2 * rounding(points))
-    share = (np.abs(patch.fit.distances(thinned(patch.surroundings, _JUDGED))) <= BAND * patch.noise).mean()
-    if len(points) < _LEAST_COUNT[is_exact] or share < _LEAST_INLIER_SHARE:
+    if len(points) < _LEAST_COUNT[is_exact] or patch.level_share < _LEAST_INLIER_SHARE:
         return None
     if patch.fit.radius is None and not _is_surface(patch, neighbors):
         return None
-    angle = 0.0 if patch.fit.radius is None else arc(patch.fit, points)
-    if patch.fit.radius is not None and angle < _FLAT_ARC:
-        plane = fit("PLANE", points)
-        patch = patch._replace(fit=plane, noise=max(patch.noise, float(plane.distances(points).std())))
     shape, size = patch.fit, patch.fit.radius or width
     if min(size, 2 * width) < _LEAST_WIDTH * patch.noise:
         return None
-    if is_exact and _second_quadric(shape, points) < max(_SECOND_QUADRIC * patch.noise, _EXACT * width):
+    if _off_curve(Chart(shape, points[0]), thinned(points, _JUDGED // 8)) < _ON_CURVE * patch.raster.size:
         return None
     if not is_exact and patch.noise > 2 * least and _is_two_sheets(shape.distances(points)):
         return None
@@ -81,9 +88,13 @@ def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None
     if not _has_its_form(shape, points, found, size):
         return None
     if shape.radius is not None:
-        if not is_exact and angle < _TELLING_ARC and share < _BORDERED_SHARE:
+        angle = arc(shape, points)
+        share = (np.abs(shape.distances(thinned(patch.surroundings, _JUDGED))) <= BAND * patch.noise).mean()
+        if angle < _TELLING_ARC and (
+            share < _BORDERED_SHARE or (not is_exact and found.form > _SHORT_FORM * found.deviation)
+        ):
             raise Undefined("This curve blends into the surface beside it, so the scan cannot tell its radius")
-        if angle < _LEAST_ARC[is_exact]:
+        if angle < _LEAST_ARC[bool(is_exact and share > _CLEAN_SHARE)]:
             raise Undefined(f"Only {math.degrees(angle):.0f}° of this curve is there, too little to tell its radius")
         if found.uncertainty > _MOST_UNCERTAINTY * size:
             raise Undefined("The points are too few or too noisy here to tell a radius")
@@ -100,7 +111,7 @@ def _has_its_form(shape: Fit, points: Array, found: Errors, size: float) -> bool
         allowed = 0.0
     if found.form > min(max(_FORM_IN_NOISE * noise, allowed), _MOST_FORM * size):
         return False
-    return found.deviation < _SMOOTH_FORM * size or found.deviation < _SMOOTHEST * _finest_noise(shape, points)
+    return found.deviation < _SMOOTH_FORM * size or found.deviation < _SMOOTHEST * finest_noise(shape, points)
 
 
 def arc(shape: Fit, points: Array) -> float:
@@ -131,7 +142,7 @@ def _is_surface(patch: Patch, neighbors: Array) -> bool:
     return bool(is_inlier[nearest[:, :6]].mean() >= _LEAST_NEIGHBOR_SHARE and is_between.mean() < 0.5)
 
 
-def _finest_noise(shape: Fit, points: Array) -> float:
+def finest_noise(shape: Fit, points: Array) -> float:
     """What is left of the residuals after a quadratic is fitted to each of some small neighborhoods."""
     probes = thinned(points, 24)
     nearest = np.argpartition(squared_distances(probes, points), 11, 1)[:, :12]
@@ -160,13 +171,30 @@ def _whitened(points: Array, count: int) -> tuple[Array, Array]:
     return axes[:, -count:].T @ offsets.T / spreads[:, None], spreads
 
 
-def _second_quadric(shape: Fit, points: Array) -> float:
-    """About how far the points are from lying on a conic in their plane, or on another quadric than their own."""
-    is_plane = shape.radius is None
-    coordinates, spreads = _whitened(points, 2 if is_plane else 3)
-    terms = _monomials(coordinates, 2)
-    least = np.linalg.eigvalsh(terms @ terms.T / len(points))[0 if is_plane else 1]
-    return math.sqrt(max(least, 0)) * float(spreads[-2])
+def _off_curve(chart: Chart, points: Array) -> float:
+    """How far, along the shape, most points are from lying on so few curves that they would prove no shape.
+
+    Those are a conic in a plane, two circles on a sphere or cylinder, and three lines along a cylinder.
+    """
+    flat = chart.flatten(points).T
+    scale = float(np.ptp(flat, axis=0).max())
+    places = flat + _DIFFERENCE * scale * np.array([[[0, 0]], [[1, 0]], [[0, 1]]])
+    if chart.period:
+        u, v = ((places - flat.mean(0)) / scale).reshape(-1, 2).T
+        families = [_monomials(u[None], 3), _monomials(v[None], 2)]
+    else:
+        feet = chart.lift(places).reshape(-1, 3)
+        families = [_monomials((feet - feet.mean(0)).T / scale, 2)]
+    return scale * min(_taubin_distance(*np.split(terms, 3, 1)) for terms in families)
+
+
+def _taubin_distance(terms: Array, *beside: Array) -> float:
+    """The upper quartile of the distances to the best curve on which a sum of (k, n) terms is zero."""
+    slopes = np.concatenate([other - terms for other in beside], 1) / _DIFFERENCE
+    variances, axes = np.linalg.eigh(slopes @ slopes.T / terms.shape[1])
+    kept = variances > variances[-1] * _LEAST_SLOPE  # Not the constant, nor the shape's own equation.
+    terms = (axes[:, kept] / np.sqrt(variances[kept])).T @ (terms - terms.mean(1, keepdims=True))
+    return float(np.quantile(np.abs(np.linalg.eigh(terms @ terms.T)[1][:, 0] @ terms), 0.75))
 
 
 def errors(shape: Fit, points: Array) -> Errors:
