@@ -144,7 +144,8 @@ class _Annotator:
             )
         is_anticlockwise = segments.turn(arms[0], middle - apex) >= 0
         points = [first, second, apex, middle] if is_anticlockwise else [second, first, apex, middle]
-        return _defined(_with_lines(mark, lines), self.dimension(DimensionType.ANGULAR, points, shortfall))
+        dimension = self.dimension(DimensionType.ANGULAR, points, shortfall)
+        return [Mark(lines[:2]), *_defined(_with_lines(mark, arc), dimension)]
 
     def other_spans(self) -> tuple[list[tuple[Array, list[str]]], list[str]]:
         """The spans that come with the value, each with its rows; and rows for those that are seen end on."""

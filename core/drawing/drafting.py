@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from . import segments
 _LINE_PITCH = TEXT_HEIGHT * 1.7
 _ARROW_HALF_WIDTH = 0.4
 _MOST_RINGS = 6  # Of places round a crowded one.
+# Millimeters by which a label may step off a line and need no leader, the least first.
+_NUDGES = np.array(sorted(itertools.product(range(-6, 7, 3), range(-8, 9, 2)), key=lambda step: math.hypot(*step)))
 _RIGHT = np.array([1.0, 0.0])
 
 
@@ -43,22 +45,28 @@ def _readable(heading: Array) -> Array:
     return heading if heading[0] + tolerances.ALONG_AXIS * heading[1] > 0 else -heading
 
 
+def _any_cross(lines: Array, axes: Array, room: Array) -> bool:
+    """`room` has the two corners of a rectangle along the axes."""
+    ends = (lines @ axes.T).transpose(1, 2, 0)
+    first, last = segments.where_positive(*np.concatenate([ends - room[0, :, None], room[1, :, None] - ends], 1)).T
+    return bool((first < last).any())
+
+
 class Drafter:
     """Places are flat and in Blender units; `millimeter` is one on paper."""
 
     def __init__(self, millimeter: float, lines: Array) -> None:
         """Text keeps off the (n, 2, 2) `lines` if it can."""
         self.millimeter, self._lines = millimeter, lines
+        self._low, self._high = np.minimum(*lines.transpose(1, 2, 0)), np.maximum(*lines.transpose(1, 2, 0))
         self._layout = Layout((-math.inf, -math.inf, math.inf, math.inf), 0.0)
 
-    def _set(
-        self, rows: Sequence[str], heading: Array, places: Iterable[Array], downward: bool, aside: int
-    ) -> list[Text]:
-        """Rows of text with the first at the first free place, or else round the first place.
+    def _set(self, rows: Sequence[str], heading: Array, places: Array, liked: int, downward: bool) -> list[Text]:
+        """Rows of text, with the first row at one of some places, or round the first if other text takes them all.
 
-        `aside` is how many places round it are tried merely to keep off a line.
+        Among the first `liked` places, one that no line crosses goes first.
         """
-        up, widths, places = _left_of(heading), [width_of(row) for row in rows], list(places)
+        up, widths = _left_of(heading), [width_of(row) for row in rows]
         steps = np.arange(len(rows))[:, None] * up * _LINE_PITCH * (-1 if downward else 1)
         reach = np.abs(heading) * np.array(widths)[:, None] / 2 + np.abs(up) * _LINE_PITCH * 0.45
         low, high = (steps - reach).min(0), (steps + reach).max(0)
@@ -68,23 +76,21 @@ class Drafter:
             for along in (0, 1, -1)
             for side in (1, -1)
         )
-        candidates, axes = [*places, *rings], np.array([heading, up])
+        axes = np.array([heading, up])
         room = np.array([(-max(widths) / 2, -TEXT_HEIGHT / 2), (max(widths) / 2, TEXT_HEIGHT / 2)])
         room = (room + np.sort((steps @ axes.T)[[0, -1]], 0)) * self.millimeter
-        clear = (each for each in candidates[: len(places) + aside] if self._is_clear(each, axes, room))
-        center = next(
-            (each for each in itertools.chain(clear, candidates) if self._is_free(each, low, high)), places[0]
-        )
+        near = self._lines_in(places.min(0) + low * self.millimeter, places.max(0) + high * self.millimeter)
+        clear = (each for each in places[:liked] if not _any_cross(near - each, axes, room))
+        candidates = itertools.chain(clear, places, rings)
+        center = next((each for each in candidates if self._is_free(each, low, high)), places[0])
         angle = math.atan2(heading[1], heading[0]) + 0.0
         return [
             Text(row, center + step * self.millimeter, angle, width)
             for row, step, width in zip(rows, steps, widths, strict=True)
         ]
 
-    def _is_clear(self, place: Array, axes: Array, room: Array) -> bool:
-        ends = ((self._lines - place).reshape(-1, 2) @ axes.T).reshape(-1, 2, 2).transpose(1, 2, 0)
-        first, last = segments.where_positive(*np.concatenate([ends - room[0, :, None], room[1, :, None] - ends], 1)).T
-        return not (first < last).any()
+    def _lines_in(self, low: Array, high: Array) -> Array:
+        return self._lines[((self._low <= high[:, None]) & (self._high >= low[:, None])).all(0)]
 
     def _is_free(self, place: Array, low: Array, high: Array) -> bool:
         (left, bottom), (right, top) = (place / self.millimeter + np.array([low, high])).tolist()
@@ -107,8 +113,8 @@ class Drafter:
             half = np.array([max(map(width_of, rows)), len(rows) * _LINE_PITCH]) / 2
             place = place + away * (half + TEXT_GAP) / max(np.abs(away).max(), tolerances.TINY) * self.millimeter
         first = place + np.array([0, (len(rows) - 1) * _LINE_PITCH * self.millimeter / 2])
-        texts = self._set(rows, _RIGHT, [first], downward=True, aside=2)
-        is_near = length(texts[0].center - first) < 1.5 * _LINE_PITCH * self.millimeter
+        texts = self._set(rows, _RIGHT, first + _NUDGES * self.millimeter, len(_NUDGES), downward=True)
+        is_near = length(texts[0].center - first) <= (length(_NUDGES[-1]) + TEXT_GAP) * self.millimeter
         if is_near and (away is not None or (place == about).all()):
             return Mark(texts=texts)
         leaders = [self._leader(about, text) for text in texts]
@@ -136,8 +142,8 @@ class Drafter:
         ]
         distances = [*inside, size + beyond] if from_center else [*inside, size + beyond, -beyond]
         above = _left_of(heading) * (TEXT_GAP + TEXT_HEIGHT / 2) * self.millimeter
-        places = [ends[0] + step * distance + above for distance in distances]
-        texts = self._set(rows, heading, places, downward=False, aside=0)
+        places = ends[0] + np.outer(distances, step) + above
+        texts = self._set(rows, heading, places, len(inside) or len(places), downward=False)
         at = next(
             (distance for distance, place in zip(distances, places, strict=True) if (place == texts[0].center).all()),
             None,

@@ -11,6 +11,7 @@ from ..errors import Undefined
 from ..formats import units
 from ..formats.sheet import TEXT_HEIGHT, Linework, Mark, Sheet, Text
 from ..geometry.vectors import Array
+from ..measuring.reading import along
 from . import annotations, segments
 from .annotations import Measured
 from .drafting import Drafter, width_of
@@ -72,13 +73,13 @@ def compose(
     with_names: bool,
 ) -> Steps[Sheet]:
     """`scale` is 50 for 1:50, or 0 for one that fits A4."""
-    shown = [(each, lines) for each in measurements if len(lines := annotations.outline(each, projection))]
-    figures = np.concatenate([np.empty((0, 2, 2)), *(lines for _, lines in shown)])
-    points = np.concatenate([linework.edges.reshape(-1, 2), *linework.cut, *linework.fill, figures.reshape(-1, 2)])
+    shown = [(each, figure) for each in measurements if len(figure := annotations.outline(each, projection))]
+    lines = np.concatenate([linework.edges, *map(along, linework.cut), *(figure for _, figure in shown)])
+    points = np.concatenate([lines.reshape(-1, 2), *linework.fill])
     if not len(points):
         raise Undefined("The view shows no edges and no measurements to draw")
     scale = scale or _fitting_scale(np.ptp(points, axis=0), style)
-    drafter, found = Drafter(scale / 1000 / style.scale, figures[segments.lengths(figures) > 0]), []
+    drafter, found = Drafter(scale / 1000 / style.scale, lines[segments.lengths(lines) > 0]), []
     for each, _ in shown:
         yield Progress("Setting dimensions", len(found) / len(shown))
         found.append(annotations.of(each, projection, drafter, style, with_names))

@@ -215,3 +215,26 @@ def test_a_room_states_its_area_and_height_and_dimensions_its_spans(api, dxf):
     look(), cut_at(1.2)
     model = dxf()
     assert sorted(values(model)) == pytest.approx([3, 4]) and texts(model) == ["12 m²", "Height 2.5 m"]
+
+
+def test_a_radius_and_a_distance_in_plan(api, dxf):
+    api.add_measurement("RADIUS", [(2, 0, 0), (0, 2, 0), (-2, 0, 0)])
+    api.add_measurement("DISTANCE", [(0, 0, 0), (3, 0, 2)], plane=(0, 0, 1))
+    look()
+    dimensions = dxf().query("DIMENSION")
+    assert [(each.dimtype, each.dxf.text) for each in dimensions] == [(4, "R 2 m"), (0, "3 m")]
+    assert [each.get_measurement() for each in dimensions] == pytest.approx([2, 3])
+    look((0, -1, 0))
+    assert dxf().query("DIMENSION")[-1].dxf.text == "3 m (2D)"
+
+
+def test_crowded_labels_are_all_there_and_apart(api, svg):
+    for step in range(12):
+        api.add_measurement("DISTANCE", [(step / 10, 0, 0), (step / 10 + 0.1, 0, 0)])
+    look()
+    grounds = svg(scale=50).findall("*[@id='measurements']/*/{*}rect")
+    x, y, width, height = np.array(
+        [[each.get(key) for key in ("x", "y", "width", "height")] for each in grounds], float
+    ).T
+    overlaps = (np.abs(x - x[:, None]) < width) & (np.abs(y - y[:, None]) < height)
+    assert len(grounds) == overlaps.sum() == 12
