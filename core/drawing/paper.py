@@ -29,7 +29,7 @@ _IMPERIAL_SCALES = [*(each for each in _METRIC_SCALES if each <= 2), 4, 8, 12, 2
 
 
 def ratio(scale: float) -> str:
-    return f"1:{scale:g}" if scale >= 1 else f"{1 / scale:.5g}:1"
+    return f"1:{scale:.9g}" if scale >= 1 else f"{1 / scale:.5g}:1"
 
 
 def _fitting_scale(size: Array, style: units.Style) -> float:
