@@ -30,14 +30,32 @@ class Windowed:
             raise machine.Unavailable("there is no display, and no xvfb-run")
         return blender
 
+    def need_real_input(self) -> None:
+        """Sets up xdotool. Only ever on a virtual screen: on a real one it would type into the user's windows."""
+        if self.suite:
+            debian.need_program(self.suite, "xdotool")
+            return
+        machine.need_packages(["xdotool", "xvfb", "xauth"])
+        if not (sys.platform == "linux" and shutil.which("xdotool") and shutil.which("xvfb-run")):
+            raise machine.Unavailable("real input needs xdotool and xvfb-run, on Linux")
+
     def run(
-        self, script: Path, arguments: Sequence[str | Path], folder: Path, seconds: float, screen: str = "1600x900"
+        self,
+        script: Path,
+        arguments: Sequence[str | Path],
+        folder: Path,
+        seconds: float,
+        screen: str = "1600x900",
+        real_input: bool = False,
     ) -> tuple[int, str]:
         """The exit code and output. `folder` takes the throwaway profile and the virtual screen's file."""
         program = self.program()
+        if real_input:
+            self.need_real_input()
         command: list[str | Path] = ["blender" if self.suite else program, "--factory-startup"]
         command += ["--gpu-backend", self.backend] if self.backend else []
-        command += ["--enable-event-simulate", "--python-exit-code", "1", "--python", script, "--", *arguments]
+        command += [] if real_input else ["--enable-event-simulate"]  # With it, Blender ignores real input.
+        command += ["--python-exit-code", "1", "--python", script, "--", *arguments]
         if self.suite or (sys.platform == "linux" and shutil.which("xvfb-run")):
             display = f"--server-num={100 + os.getpid() % 5000}"
             command = ["xvfb-run", "-a", display, "-s", f"-screen 0 {screen}x24 -nocursor -fbdir {folder}", *command]

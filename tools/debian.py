@@ -14,6 +14,8 @@ _PACKAGES = [
     *("blender", "libgl1-mesa-dri", "libglx-mesa0", "libegl1", "mesa-vulkan-drivers"),
     *("python3-numpy", "python3-requests", "python3-cattr", "xvfb", "xauth"),
 ]
+# A mirror may lag behind the expiry date of its own index; signatures are still checked.
+_APT = ["apt-get", "-y", "-o", "Acquire::Check-Valid-Until=false"]
 _KEYRING = "usr/share/keyrings/debian-archive-keyring.gpg"
 
 
@@ -54,11 +56,18 @@ def root(suite: str) -> Path:
     folder.mkdir(parents=True)
     bootstrap = ["debootstrap", "--variant=minbase", f"--keyring={keyring}", suite, folder, _mirror()]
     machine.run_quietly(["unshare", "-m", *bootstrap], f"bootstrap Debian {suite}")
-    # A mirror may lag behind the expiry date of its own index; signatures are still checked.
-    apt = ["apt-get", "-y", "-o", "Acquire::Check-Valid-Until=false"]
-    machine.run_quietly(inside(folder, [*apt, "update"]), f"update Debian {suite}")
-    install = [*apt, "install", "--no-install-recommends", *_PACKAGES]
-    machine.run_quietly(inside(folder, install), f"install Blender from Debian {suite}")
-    machine.run_quietly(inside(folder, [*apt, "clean"]), f"clean Debian {suite}")
+    _install(folder, _PACKAGES, f"Blender from Debian {suite}")
     stamp.write_text("\n".join(_PACKAGES))
     return folder
+
+
+def _install(folder: Path, packages: Sequence[str], what: str) -> None:
+    for step in (["update"], ["install", "--no-install-recommends", "--no-upgrade", *packages], ["clean"]):
+        machine.run_quietly(inside(folder, [*_APT, *step]), f"install {what}")
+
+
+def need_program(suite: str, name: str) -> None:
+    """Add a program to a suite's root, from the package of the same name."""
+    folder = root(suite)
+    if not (folder / "usr" / "bin" / name).exists():
+        _install(folder, [name], f"{name} from Debian {suite}")

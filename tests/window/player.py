@@ -13,6 +13,7 @@ sys.stderr = sys.stdout
 sys.stdout.reconfigure(line_buffering=True)
 
 from tools.inside import setup  # noqa: E402
+from tools.inside.real_user import RealUser  # noqa: E402
 from tools.inside.user import User, play  # noqa: E402
 
 
@@ -29,7 +30,7 @@ def afresh(user):
 
 def steps():
     folder, *names = setup.arguments()
-    user, preferences = User(Path(folder)), bpy.context.preferences
+    user, preferences = (User if bpy.app.use_event_simulate else RealUser)(Path(folder)), bpy.context.preferences
     preferences.view.smooth_view, preferences.view.show_tooltips, preferences.system.viewport_aa = 0, False, "OFF"
     yield from user.key("ESC")
     setup.install(f"{folder}/snap_measure.zip")

@@ -15,6 +15,7 @@ from tools import blenders, machine
 
 HERE = Path(__file__).parent
 QUICK = "measuring.the_cubes_diagonal"
+REAL_INPUT = "real_input"  # The scenarios of this file are played through xdotool.
 SCENARIOS = [
     f"{path.stem}.{name}"
     for path in sorted((HERE / "scenarios").glob("*.py"))
@@ -34,7 +35,13 @@ def played(request):
         folder = machine.scratch(f"window-{target}/{file}")
         shutil.copy(os.environ["SNAP_MEASURE_ZIP"], folder / "snap_measure.zip")
         own = [name for name in names if name.startswith(f"{file}.")]
-        return blenders.WINDOWED[target].run(HERE / "player.py", [folder, *own], folder, seconds, "1200x750")
+        blender, is_real = blenders.WINDOWED[target], file == REAL_INPUT
+        if is_real and target == "own":
+            try:
+                blender.need_real_input()
+            except machine.Unavailable as error:
+                pytest.skip(f"NOT COVERED: {error}")
+        return blender.run(HERE / "player.py", [folder, *own], folder, seconds, "1200x750", is_real)
 
     return play
 
