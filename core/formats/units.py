@@ -67,7 +67,7 @@ def _fraction(inches: float, denominator: int, with_feet: bool) -> str:
     return " ".join(parts) + "″"
 
 
-def _unit_for(name: str, value: float, power: int) -> Unit:
+def unit_for(name: str, value: float, power: int) -> Unit:
     if name == "ADAPTIVE":
         fitting = (UNITS[each] for each in _ADAPTIVE if value >= UNITS[each].meters ** power * 0.999995)
         return next(fitting, UNITS["METERS"] if value < tolerances.LEAST_METERS**power else UNITS["MICROMETERS"])
@@ -78,7 +78,7 @@ def _unit_for(name: str, value: float, power: int) -> Unit:
 
 def _in_unit(value: float, power: int, name: str, style: Style) -> str:
     value = abs(value) * (1.0 if name == "NONE" else style.scale) ** power
-    unit = _unit_for(name, value, power)
+    unit = unit_for(name, value, power)
     value /= unit.meters**power
     if power == 1 and name in _FRACTIONAL:
         return _fraction(value, style.denominator, name == "FEET_INCHES")
@@ -103,7 +103,7 @@ def number(value: float, quantity: str, style: Style) -> tuple[float, str]:
     if quantity == "ANGLE":
         return (value, "rad") if style.radians else (math.degrees(value), "deg")
     power = _POWERS[quantity]
-    unit = _unit_for("METERS" if style.unit == "ADAPTIVE" else style.unit, value, power)
+    unit = unit_for("METERS" if style.unit == "ADAPTIVE" else style.unit, value, power)
     if unit is _PLAIN:
         return value, ""
     return value * (style.scale / unit.meters) ** power, unit.symbol + _RAISED[power]
