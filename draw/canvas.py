@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from gpu.types import GPUTexture
 from numpy.typing import ArrayLike
 
 from ..core.geometry import tolerances
@@ -10,10 +11,11 @@ from ..core.geometry.vectors import Array, unit
 from ..core.tool import figures
 from ..core.tool.label_layout import Box
 from ..snap import device
-from . import theme
+from . import scene_depth, theme
 from .draw_target import DrawTarget, draw
 
 _LIFT = 4.0  # Pixels.
+_GAMMA = 2.2
 
 
 def _each(values: ArrayLike, count: int, *shape: int) -> Array:
@@ -42,7 +44,9 @@ class Canvas:
         if halo:
             outer = table.copy()
             outer[:, 0, 3] = outer[:, 3, 0] = table[:, 0, 3] + 0.9 * scale
-            outer[:, 2, :3], outer[:, 2, 3] = theme.HALO[:3], theme.HALO[3] * table[:, 2, 3]
+            # A viewport blends in linear light, where black must be more opaque to darken white as much.
+            darkness = 1 - (1 - theme.HALO[3]) ** (_GAMMA if self.draw_target.is_linear else 1)
+            outer[:, 2, :3], outer[:, 2, 3] = theme.HALO[:3], darkness * table[:, 2, 3]
             self._halos.append(outer)
 
     def lines(
@@ -58,12 +62,12 @@ class Canvas:
             line = is_whole.nonzero()[0]
             self.strokes((ends[:, :, None, :2] + across)[is_whole], colors[line], widths[line])
 
-    def dots(self, points: Array, color: ArrayLike, size: float) -> None:
+    def dots(self, points: Array, color: ArrayLike, size: ArrayLike) -> None:
         """Points in the world, on top of everything."""
         ends, kept, _ = figures.on_screen(
-            self.draw_target.view, np.stack([points, points], 1), size * self.draw_target.scale
+            self.draw_target.view, np.stack([points, points], 1), 8 * self.draw_target.scale
         )
-        self.strokes(ends[..., :2], _each(color, len(points), 4)[kept], size)
+        self.strokes(ends[..., :2], _each(color, len(points), 4)[kept], _each(size, len(points))[kept])
 
     def boxes(self, boxes: list[Box], color: ArrayLike, rounding: float = 4.0) -> None:
         """Boxes in pixels, at least as wide as they are high."""
@@ -87,20 +91,29 @@ class Canvas:
         table[:, 3] = color
         self._fills.append(table)
 
+    def _depth_inputs(self, stand_in: GPUTexture) -> dict[str, object]:
+        """The cursor layer has no depth buffer, so its tints test the viewport's. Any sampler needs a texture."""
+        target = self.draw_target
+        depths = scene_depth.of(target).texture(target) if target.frame else None
+        place = (*target.corner, target.view.width, target.view.height) if depths else (0, 0, 0, 0)
+        return {"depths": depths or stand_in, "depths_at": tuple(map(float, place))}
+
     def draw(self, hidden_opacity: float = 0.4) -> None:
-        """Where the target has the scene's depth, what lies behind it is drawn faint."""
-        tests = [("GREATER", hidden_opacity), ("LESS_EQUAL", 1.0)] if self.draw_target.has_depth else [("NONE", 1.0)]
-        layers = [("fill", "triangle", self._fills, 3), ("stroke", "stroke", self._halos + self._strokes, 6)]
-        for program, item, tables, corners in layers:
+        """Where the target has the scene's depth, strokes behind it are faint and tints behind it are left out."""
+        layers = [
+            ("fill", "triangle", self._fills, 3, 0.0),
+            ("stroke", "stroke", self._halos + self._strokes, 6, hidden_opacity),
+        ]
+        for program, item, tables, corners, behind in layers:
             count = sum(map(len, tables))
             if not count:
                 continue
-            inputs = {f"{item}s": device.upload(np.concatenate(tables).reshape(-1, 4)), f"{item}_count": count}
+            table = device.upload(np.concatenate(tables).reshape(-1, 4))
+            inputs = {f"{item}s": table, f"{item}_count": count, "to_clip": self.draw_target.to_clip}
+            inputs |= self._depth_inputs(table) if program == "fill" else {}
+            tests = [("GREATER", behind), ("LESS_EQUAL", 1.0)] if self.draw_target.has_depth else [("NONE", 1.0)]
             for test, opacity in tests:
                 if opacity:
                     with device.state("ALPHA", test):
-                        shader = self.draw_target.program(
-                            program, opacity=opacity, to_clip=self.draw_target.to_clip, **inputs
-                        )
-                        draw(shader, corners, count)
+                        draw(self.draw_target.program(program, program, opacity=opacity, **inputs), corners, count)
         self._halos, self._strokes, self._fills = [], [], []

@@ -16,16 +16,19 @@ from ..core.measuring.reading import along
 from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool import figures
 from ..core.tool.locks import Lock
+from ..scene.stubs import current_context
 from ..store.records import MEASUREMENT_COLOR
-from . import markers, theme
+from . import dimensions, markers, theme
 from .canvas import Canvas
 from .dimensions import Drawing, Figure
 from .draw_target import DrawTarget
 from .labels import Labels, Line, Run
 from .loupe import Loupe
 from .outline import Outline
+from .theme import Color
 
 _PENDING = theme.opaque(MEASUREMENT_COLOR)
+_CLEAR = 16  # Pixels round the pointer that no label covers.
 
 
 @dataclass
@@ -46,6 +49,10 @@ class Hover:
     warning: str = ""
     outline: Outline | None = None
     loupe: Loupe | None = None
+    title: str = ""  # Heads the tip.
+    twin: str = ""  # The uid of a stored measurement that the figure would repeat.
+    mates: list[Figure] = field(default_factory=list)  # Those that move with the figure.
+    guide: tuple[Array, Color] | None = None  # The segment that a dragged figure has snapped to.
 
 
 def draw_placed(canvas: Canvas, points: Array) -> None:
@@ -86,26 +93,43 @@ def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None
         hover.outline.draw(draw_target)
     for feature in hover.placed_features:
         markers.tint(canvas, feature, _PENDING)
+    lines += [[Run(hover.title)]] if hover.title else []
     if hit:
         markers.tint(canvas, hover.feature) if hover.feature else markers.light(canvas, hit, hover.run)
         lines.append(_caption(hit, hover.feature or hover.run, style))
     if lock and len(placed):
         _draw_lock(canvas, lock, placed[-1])
-    if hover.figure and KINDS[hover.figure.kind].shows_axis_steps and len(hover.figure.reading.dimensions):
-        lines.append(_axis_parts(canvas, hover.figure.reading.dimensions[0], style))
+    if hover.guide:
+        canvas.lines(hover.guide[0][None], hover.guide[1], 1.5, dash=7.0)
+    figure = None if hover.target is None else hover.figure  # That of a click, not one being moved.
+    if figure and KINDS[figure.kind].shows_axis_steps and len(figure.reading.dimensions):
+        lines.append(_axis_parts(canvas, figure.reading.dimensions[0], style))
     canvas.draw()
-    drawing = Drawing([hover.figure] if hover.figure else [], style)
+    drawing = Drawing([*hover.mates, hover.figure] if hover.figure else [], style)
     if hover.figure:
         drawing.paint(canvas)
     elif len(placed) and hover.target is not None:
         draw_placed(canvas, np.array([placed[-1], hover.target]))
-    if hit and hover.target is not None and lock:
+    if hit and hover.target is not None and len(placed) and not np.array_equal(hit.location, hover.target):
         canvas.lines(np.array([[hit.location, hover.target]]), theme.MARKER, 1.0, dash=5.0)
     canvas.draw()
+    _label_figure(labels, drawing, hover, draw_target)  # Before the tip, which then keeps off every value.
     if is_current:
         _draw_at_pointer(canvas, labels, hover, lines)
-    drawing.label(view, labels)
     labels.draw()
+
+
+def _label_figure(labels: Labels, drawing: Drawing, hover: Hover, draw_target: DrawTarget) -> None:
+    """Clear of the pointer and of the stored labels, unless it is being dragged."""
+    clear, (x, y) = _CLEAR * draw_target.scale, hover.pixel
+    stored = dimensions.label_boxes.get(current_context().region.as_pointer(), []) if draw_target.clear else []
+    is_dragged = hover.target is None
+    if is_dragged:
+        drawing.label(draw_target.view, labels)
+    for box in [(x - clear, y - clear, x + clear, y + clear), *(box for _, box in stored)]:
+        labels.layout.block(box)
+    if hover.figure and not is_dragged and not any(uid == hover.twin for uid, _ in stored):
+        drawing.label(draw_target.view, labels)
 
 
 def _draw_at_pointer(canvas: Canvas, labels: Labels, hover: Hover, lines: list[Line]) -> None:
@@ -114,8 +138,7 @@ def _draw_at_pointer(canvas: Canvas, labels: Labels, hover: Hover, lines: list[L
         if hit:
             markers.mark(canvas, tuple(draw_target.view.project(hit.location)[:2]), hit.kind, (1, 1, 1, alpha), size)
     canvas.draw()
-    clear = 16 * draw_target.scale
-    labels.layout.reserve((x - clear, y - clear, x + clear, y + clear))
+    clear = _CLEAR * draw_target.scale
     if hover.loupe:
         hover.loupe.draw(draw_target, hover.pixel)
     lines += [[Run(note, theme.label_text(0.6))] for note in hover.notes]

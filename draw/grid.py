@@ -13,7 +13,8 @@ from ..snap import device
 from . import theme
 from .draw_target import DrawTarget, draw
 
-_LIGHT, _DARK = (1.0, 1.0, 1.0, 0.42), (0.0, 0.0, 0.0, 0.7)
+# Of light and dark lines. A viewport blends in linear light, where light ones come out stronger and dark ones fainter.
+_OPACITIES, _OPACITIES_LINEAR = (0.55, 0.4), (0.3, 0.7)
 
 
 def draw_grid(draw_target: DrawTarget, frame: Frame, style: units.Style, as_dots: bool, backdrop: theme.Color) -> None:
@@ -35,18 +36,10 @@ def draw_grid(draw_target: DrawTarget, frame: Frame, style: units.Style, as_dots
         z = z_shift * from_screen[2] * (1 + lift + min(noise / height, 0.1)) - z_scale * one
     else:
         z = z_shift * one - z_scale * (depth @ from_screen - (lift + noise) * one)
-    # Shaded objects are light whatever the theme, so the lines over them are dark. A second quad, at
-    # the far plane, gives light lines to just those pixels that show a dark background.
-    layers = [(z - tolerances.FLOAT32_DEPTH * one, _DARK)] if draw_target.has_depth or theme.is_light(backdrop) else []
-    layers += [] if theme.is_light(backdrop) else [(one * (1 - tolerances.FLOAT32_COMPUTED), _LIGHT)]
-    for z_row, paint in layers:
-        if not draw_target.is_linear:  # An image blends as displayed, where light lines come out fainter.
-            paint = (*paint[:3], paint[3] * (1.7 if paint is _LIGHT else 0.55))
-        matrix = np.column_stack([[*from_screen, z_row], np.zeros(4)])
-        steps, look = (*levels.steps, min(levels.growth * 2, 1.0)), (draw_target.scale, float(as_dots))
-        with device.state("ALPHA", "LESS_EQUAL" if draw_target.has_depth else "NONE"):
-            draw(
-                draw_target.program("grid", from_screen=Matrix(matrix.tolist()), steps=steps, paint=paint, look=look),
-                6,
-                1,
-            )
+    # Each line has an edge of the opposite shade, so that one of the two shows on any material.
+    light, dark = _OPACITIES_LINEAR if draw_target.is_linear else _OPACITIES
+    paint, edge = ((0.0, 0.0, 0.0, dark), light) if theme.is_light(backdrop) else ((1.0, 1.0, 1.0, light), dark)
+    matrix = Matrix(np.column_stack([[*from_screen, z - tolerances.FLOAT32_DEPTH * one], np.zeros(4)]).tolist())
+    steps, look = (*levels.steps, min(levels.growth * 2, 1.0)), (draw_target.scale, float(as_dots), edge, 0.0)
+    with device.state("ALPHA", "LESS_EQUAL" if draw_target.has_depth else "NONE"):
+        draw(draw_target.program("grid", from_screen=matrix, steps=steps, paint=paint, look=look), 6, 1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import bpy
 import numpy as np
+from bpy.types import RegionView3D, SpaceView3D
 
 from .. import shaders
 from ..core.geometry.vectors import Array
@@ -13,8 +14,8 @@ from ..scene import changes, inventories, notices
 from ..scene.counters import counters
 from ..scene.stubs import current_context, present
 from ..store.settings import SnapMeasureSettings, settings_of
-from ..viewport import cutaway, panes
-from . import cursor, dimensions, idle_outline, overlays
+from ..viewport import cutaway, panes, side_panels
+from . import cursor, dimensions, idle_outline, overlays, scene_depth
 from .canvas import Canvas
 from .draw_target import of_region
 
@@ -24,8 +25,9 @@ class Pending:
     """The running tool's part in every viewport."""
 
     is_running: bool = False
+    is_aiming: bool = False  # Its tints in the cursor layer need the scene's depth.
     points: Array = field(default_factory=lambda: np.empty((0, 3)))
-    edited: str = ""  # The uid of the measurement being dragged, which the cursor layer draws instead.
+    edited: frozenset[str] = frozenset()  # The measurements being dragged, which the cursor layer draws instead.
 
 
 pending = Pending()
@@ -45,16 +47,31 @@ def _draw_in_depth() -> None:
         idle_outline.start(lambda scene: settings_of(scene).show_outline and not pending.is_running)
     else:
         idle_outline.stop()
-    if _has_anything(settings_of(context.scene)):
+    depth = scene_depth.of_region(context.region.as_pointer())
+    depth.begin_frame()
+    if pending.is_aiming or _has_anything(settings_of(context.scene)):
         with notices.reporting("Drawing"):
             space, depsgraph = context.space_data, present(context.view_layer.depsgraph)
-            # Without Blender's overlays, the depth buffer is not sure to hold the scene.
-            draw_target = of_region(context)
-            draw_target = draw_target._replace(
-                has_depth=space.overlay.show_overlays and not draw_target.view.display.xray
-            )
+            draw_target = of_region(context)._replace(has_depth=_has_depth(space, context.region_data))
+            if pending.is_aiming and draw_target.has_depth:
+                depth.read(draw_target)
             drawing = dimensions.stored(context.scene, depsgraph, pending.edited)
             overlays.draw_in_depth(draw_target, context.scene, depsgraph, space, drawing)
+    if not pending.is_aiming:
+        depth.release()
+
+
+def _has_depth(space: SpaceView3D, region_view: RegionView3D) -> bool:
+    """Without Blender's overlays, the depth buffer is not sure to hold the scene."""
+    return space.overlay.show_overlays and not panes.display_of(space, region_view).xray
+
+
+def start_aiming() -> None:
+    """The toolbar's tool starts each time the pointer enters a view, which is redrawn only if it must be."""
+    pending.is_aiming = True
+    for pane in panes.panes():
+        if _has_depth(pane.space, pane.region_view) and not scene_depth.of_region(pane.region.as_pointer()).is_read:
+            pane.region.tag_redraw()
 
 
 def _draw_on_top() -> None:
@@ -70,6 +87,7 @@ def _draw_on_top() -> None:
             drawing = dimensions.stored(context.scene, context.view_layer.depsgraph, pending.edited)
             boxes = overlays.draw_labels(draw_target, context.scene, drawing)
     dimensions.label_boxes[context.region.as_pointer()] = boxes
+    scene_depth.of_region(context.region.as_pointer()).cover(box for _, box in boxes)
 
 
 def _shows_geometry() -> bool:
@@ -80,9 +98,11 @@ def register() -> None:
     space = bpy.types.SpaceView3D
     for handler, stage in ((_draw_in_depth, "POST_VIEW"), (_draw_on_top, "POST_PIXEL")):
         _handles.append(space.draw_handler_add(handler, (), "WINDOW", stage))
+    side_panels.register()
 
 
 def unregister() -> None:
+    side_panels.unregister()
     while _handles:
         bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
     idle_outline.stop()
@@ -90,4 +110,10 @@ def unregister() -> None:
     panes.redraw()
 
 
-LISTENERS = (inventories.is_held.to(_shows_geometry), changes.on_load.to(idle_outline.stop))
+LISTENERS = (
+    inventories.is_held.to(_shows_geometry),
+    changes.on_load.to(idle_outline.stop),
+    inventories.on_release.to(scene_depth.release_all),
+    *scene_depth.LISTENERS,
+    *side_panels.LISTENERS,
+)

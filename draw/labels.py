@@ -10,7 +10,9 @@ import blf
 import numpy as np
 
 from ..core.tool.label_layout import Box, Layout
+from ..scene.stubs import current_context
 from ..store import settings
+from ..viewport import regions
 from . import theme
 from .canvas import Canvas
 from .draw_target import DrawTarget
@@ -18,11 +20,14 @@ from .theme import Color
 
 _FONT = 0
 _PADDING = (6, 4)
+_FAINT = 0.68
+_SHADOW = (0.0, 0.0, 0.0, 0.45)
 
 
 class Run(NamedTuple):
     text: str
     color: Color | None = None
+    is_faint: bool = False
 
 
 Line = Sequence[Run]
@@ -40,10 +45,12 @@ class Labels:
         self._size = settings.preference("label_size") * draw_target.scale
         self._line_height = round(self._size * 1.3)
         self._padding = [round(each * draw_target.scale) for each in _PADDING]
-        left, bottom, right, top = draw_target.bounds
+        context = current_context()
+        room = regions.room_for_labels(context.area, context.region) if draw_target.clear else (draw_target.bounds, [])
+        (left, bottom, right, top), panels = room
         gap = 3 * draw_target.scale
-        self.layout = Layout((left + gap, bottom + gap, right - gap, top - gap), gap)
-        self._placed: list[tuple[Box, Sequence[Line], Color]] = []
+        self.layout = Layout((left + gap, bottom + gap, right - gap, top - gap), gap, panels)
+        self._placed: list[tuple[Box, Sequence[Line], Color, bool]] = []
         self._leaders: list[tuple[tuple[float, float, float, float], Color]] = []
 
     def size_of(self, lines: Sequence[Line]) -> tuple[int, int]:
@@ -51,23 +58,26 @@ class Labels:
         height = self._line_height * len(lines) + self._padding[1] * 2 - self._padding[1] // 2
         return max(round(width) + 2 * self._padding[0], height), height
 
-    def add(self, x: float, y: float, lines: Sequence[Line], border: Color, leader: bool = True) -> Box | None:
-        """Centered on a pixel if there is room, else beside it with a leader; None if there is no room at all."""
+    def add(
+        self, x: float, y: float, lines: Sequence[Line], border: Color, is_active: bool = False, is_filled: bool = False
+    ) -> Box | None:
+        """Centered on a pixel if there is room, else beside it with a leader; None if there is no room at all.
+
+        An active one always gets a place. Only a viewport fills a label, with its border's color.
+        """
         box = self.layout.place(x, y, *self.size_of(lines))
+        if box is None and is_active:
+            box = self.layout.inside(x, y, *self.size_of(lines))
         if box:
-            self._placed.append((box, lines, border))
+            self._placed.append((box, lines, border, is_filled and self._draw_target.clear is not None))
             nearest = min(max(x, box[0]), box[2]), min(max(y, box[1]), box[3])
-            if leader and nearest != (x, y):
+            if nearest != (x, y):
                 self._leaders.append(((x, y, *nearest), border))
         return box
 
-    def add_beside(self, x: float, y: float, lines: Sequence[Line], border: Color, gap: float) -> Box | None:
+    def add_beside(self, x: float, y: float, lines: Sequence[Line], border: Color, gap: float) -> None:
         """Below and to the right of a pixel, or on whichever side has room."""
-        width, height = self.size_of(lines)
-        _, bottom, right, _ = self._draw_target.bounds
-        x += (gap + width / 2) * (1 if x + gap + width < right else -1)
-        y += (gap + height / 2) * (-1 if y - gap - height > bottom else 1)
-        return self.add(x, y, lines, border, leader=False)
+        self._placed.append((self.layout.beside(x, y, *self.size_of(lines), gap), lines, border, False))
 
     def draw(self) -> None:
         if not self._placed:
@@ -76,23 +86,29 @@ class Labels:
         if self._leaders:
             ends, colors = zip(*self._leaders, strict=True)
             canvas.strokes(np.reshape(ends, (-1, 2, 2)), colors, 1.0)
-        boxes, _, borders = zip(*self._placed, strict=True)
+        boxes, _, borders, filled = zip(*self._placed, strict=True)
+        canvas.boxes([(a - rim, b - rim, c + rim, d + rim) for a, b, c, d in boxes], _SHADOW, 5.0)
         canvas.boxes(list(boxes), borders)
         inner = [(left + rim, bottom + rim, right - rim, top - rim) for left, bottom, right, top in boxes]
-        canvas.boxes(inner, theme.opaque(theme.label_box()), 3.0)
+        canvas.boxes(inner, np.where(np.array(filled)[:, None], borders, theme.opaque(theme.label_box())), 3.0)
         canvas.draw()
         self._write()
 
     def _write(self) -> None:
         corner_x, corner_y = self._draw_target.corner
-        plain = theme.label_text()
-        for (left, _, _, top), lines, _ in self._placed:
+        for (left, _, _, top), lines, border, is_filled in self._placed:
+            plain = theme.ink_on(border) if is_filled else theme.label_text()
             y = top - self._padding[1] - round(self._size * 0.88)
             for line in lines:
                 x = left + self._padding[0]
-                for text, color in line:
+                for text, color, is_faint in line:
                     blf.size(_FONT, self._size)
-                    blf.color(_FONT, *(color or plain))
+                    blf.color(
+                        _FONT,
+                        *theme.opaque(
+                            plain if is_filled else color or plain, _FAINT if is_faint else (color or plain)[3]
+                        ),
+                    )
                     blf.position(_FONT, corner_x + round(x), corner_y + y, 0)
                     blf.draw(_FONT, text)
                     x += _width(text, self._size)

@@ -12,8 +12,9 @@ from bpy.types import Scene, SpaceView3D
 from ..scene.stubs import current_context, present, untyped
 
 Color = tuple[float, ...]
-HALO = (0.0, 0.0, 0.0, 0.55)  # Round every line, so that it shows on any background.
+HALO = (0.0, 0.0, 0.0, 0.7)  # Round every line, so that it shows on any background.
 MARKER = (1.0, 1.0, 1.0, 1.0)
+REMARK = (1.0, 0.68, 0.3, 1.0)
 WARNING = (1.0, 0.3, 0.25, 1.0)
 
 
@@ -59,6 +60,10 @@ def brightness(color: Color) -> float:
 
 def is_light(color: Color) -> bool:
     return brightness(color) > 0.45
+
+
+def ink_on(color: Color) -> Color:
+    return (0.0, 0.0, 0.0, 1.0) if is_light(color) else (1.0, 1.0, 1.0, 1.0)
 
 
 def tint(color: Iterable[float] | mathutils.Color | bpy.types.bpy_prop_array) -> float:

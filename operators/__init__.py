@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import bpy
 
-from . import commands, exports, measure, session
+from . import commands, exports, measure, resting, scaling, session
 
-_register, _unregister = bpy.utils.register_classes_factory((*measure.CLASSES, *commands.CLASSES, *exports.CLASSES))
+_register, _unregister = bpy.utils.register_classes_factory(
+    (*measure.CLASSES, *commands.CLASSES, *scaling.CLASSES, *exports.CLASSES)
+)
 
 
 def register() -> None:
@@ -15,4 +17,5 @@ def register() -> None:
 
 def unregister() -> None:
     session.end()
+    resting.unregister()
     _unregister()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from bpy.types import Event
+from bpy.props import EnumProperty
+from bpy.types import Event, OperatorProperties
 
+from ..core.kinds import KINDS
 from ..core.tool import figures
 from ..scene import notices
 from ..scene.stubs import Context, Operator, untyped
-from ..store import measurement_store, settings
+from ..store import measurement_store, settings, undo
 from ..store.settings import settings_of
 from ..viewport import panes, regions
 
@@ -49,15 +51,14 @@ class VIEW3D_OT_snap_measure_clear(NeedsMeasurements, Operator):
     bl_options = {"UNDO"}
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        if context.mode == "OBJECT":
+        if undo.has_steps(context):
             return self.execute(context)
         return {
             *context.window_manager.invoke_confirm(self, event, message="This cannot be undone outside Object Mode")
         }
 
     def execute(self, context: Context) -> set[str]:
-        settings_of(context.scene).measurements.clear()
-        settings_of(context.scene).active_index = 0
+        measurement_store.clear(context.scene)
         return {"FINISHED"}
 
 
@@ -92,6 +93,24 @@ class VIEW3D_OT_snap_measure_copy(NeedsActive, Operator):
         return {"FINISHED"}
 
 
+class VIEW3D_OT_snap_measure_kind(Operator):
+    """Choose what to measure"""
+
+    bl_idname = "view3d.snap_measure_kind"
+    bl_label = "Kind of Measurement"
+    bl_options = {"INTERNAL"}  # And no undo step, which an edit of the property itself would make.
+
+    kind: EnumProperty(items=[(name, kind.label, kind.how) for name, kind in KINDS.items()], options={"HIDDEN"})
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return KINDS[properties.kind].how
+
+    def execute(self, context: Context) -> set[str]:
+        settings_of(context.scene).kind = self.kind
+        return {"FINISHED"}
+
+
 class VIEW3D_OT_snap_measure_dismiss(Operator):
     """Dismiss these messages"""
 
@@ -109,5 +128,6 @@ CLASSES = (
     VIEW3D_OT_snap_measure_clear,
     VIEW3D_OT_snap_measure_frame,
     VIEW3D_OT_snap_measure_copy,
+    VIEW3D_OT_snap_measure_kind,
     VIEW3D_OT_snap_measure_dismiss,
 )

@@ -5,18 +5,25 @@ from __future__ import annotations
 import bpy
 from bpy.types import Event
 
+from ..core.errors import Undefined
+from ..core.kinds import KINDS
 from ..core.time_budget import TimeBudget, Unfinished
 from ..core.tool import keys
+from ..core.tool.chain import can_chain
 from ..draw.cursor import Hover
 from ..scene.stubs import Context, Operator
 from ..store.settings import settings_of
 from ..viewport import panes, regions
+from . import edits
 from . import session as sessions
+from .gestures import SELECT
 from .hovering import Pointer
 from .session import TOOL_ID, Session
 
 _BUDGET = 0.014  # Seconds of preparation between two looks at the events.
 _AIMING = ("MOUSEMOVE", "LEFT_CTRL", "RIGHT_CTRL")
+_VIEWING = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF", "LEFT_", "RIGHT_", "OSKEY")  # How their names start.
+KIND_MENU = "VIEW3D_MT_snap_measure_kinds"
 
 
 def pointer_of(context: Context, event: Event) -> Pointer | None:
@@ -30,9 +37,11 @@ def pointer_of(context: Context, event: Event) -> Pointer | None:
 def _is_over(context: Context, session: Session, pointer: Pointer | None) -> bool:
     before, session.tool = session.tool, sessions.active_tool(context)
     chose_another = session.tool.place == before.place and session.tool.name != before.name
+    if session.gestures.purpose == SELECT and session.tool != before:
+        return True
     if session.tool.name != TOOL_ID and (session.from_toolbar or chose_another):
         return True
-    # Blender does not autosave while a modal operator runs, and the toolbar starts us again on the next move.
+    # The toolbar starts us again on the next move over a view.
     is_idle = session.from_toolbar and pointer is None and not session.gestures.is_busy
     return is_idle or not any(panes.panes())
 
@@ -46,11 +55,12 @@ def _catch_up(context: Context, session: Session, pointer: Pointer | None) -> bo
     was_behind, session.is_behind = session.is_behind, False
     if was_behind:
         session.gestures.catch_up(context)
+    session.gestures.follow_chain(context)
     return was_behind
 
 
 def _hover(context: Context, session: Session, pointer: Pointer | None) -> None:
-    session.set_crosshair(context.window, pointer is not None)
+    session.set_crosshair(context.window, pointer is not None and session.gestures.purpose != SELECT)
     session.region, is_unfinished = pointer.pane.region.as_pointer() if pointer else 0, False
     if pointer:
         try:
@@ -71,9 +81,39 @@ def _drop(session: Session, pointer: Pointer | None) -> None:
     sessions.end()
 
 
+def _action(context: Context, event: Event, session: Session, pointer: Pointer) -> str | None:
+    action = keys.action_for(event.type, event.ctrl, event.alt, event.oskey)
+    gestures = session.gestures
+    if event.type in ("X", "BACK_SPACE") and action and not event.shift and not gestures.is_busy:
+        is_on_it = gestures.purpose == SELECT or gestures.pointed_at(context.scene, pointer)
+        return "DELETE_POINTED" if is_on_it else action
+    return "BACK" if action == "DELETE" and gestures.is_busy else action
+
+
+def _repeat(context: Context, event: Event, session: Session, pointer: Pointer) -> None:
+    """A key that is held acts once. K then opens the list, as it was before the key stepped on."""
+    if event.type == "K" and session.has_stepped_kind:
+        session.has_stepped_kind = False
+        session.gestures.next_kind(context.scene, 1 if event.shift else -1)
+        with pointer.pane.as_context():
+            bpy.ops.wm.call_menu("INVOKE_DEFAULT", name=KIND_MENU)
+
+
+def _switch_chain(context: Context, session: Session) -> None:
+    own = settings_of(context.scene)
+    if not can_chain(own.kind):
+        raise Undefined(f"{KINDS[own.kind].label} does not chain")
+    own.use_chain = not own.use_chain
+    session.news = ("Chain on", "Each distance starts where the last one ended") if own.use_chain else ("Chain off",)
+
+
 def _press(operator: Operator, context: Context, event: Event, session: Session, pointer: Pointer) -> bool:
     gestures, own, step = session.gestures, settings_of(context.scene), -1 if event.shift else 1
-    match keys.action_for(event.type, event.ctrl, event.alt or event.oskey):
+    action = _action(context, event, session, pointer)
+    if action and event.is_repeat and action != "UNDO":
+        _repeat(context, event, session, pointer)
+        return True
+    match action:
         case "PLACE":
             gestures.press_button(context, pointer)
         case "FINISH":
@@ -81,23 +121,43 @@ def _press(operator: Operator, context: Context, event: Event, session: Session,
         case "LOCK":
             gestures.placing.press_axis("XYZ".index(event.type), event.shift)
         case "NEXT":
-            gestures.step(pointer, step)
+            return gestures.step(context, pointer, step)
         case "KIND":
             gestures.next_kind(context.scene, step)
+            session.has_stepped_kind, session.news = True, (KINDS[own.kind].label, "Hold K for the list")
+        case "CHAIN":
+            _switch_chain(context, session)
         case "LOUPE":
             own.show_loupe = not own.show_loupe
         case "BACK":
-            gestures.placing.take_back()
+            gestures.take_back(context)
+        case "DELETE" | "DELETE_POINTED":
+            uid = gestures.pointed_at(context.scene, pointer) if action == "DELETE_POINTED" else ""
+            operator.report({"INFO"}, f'Deleted measurement "{edits.delete(context, uid)}"')
         case "COPY":
-            context.window_manager.clipboard = text = gestures.shown_value(context.scene)
+            session.is_ctrl_spent = True
+            context.window_manager.clipboard = text = gestures.shown_value(context.scene, pointer)
             operator.report({"INFO"}, f"Copied {text}")
         case "UNDO":
+            session.is_ctrl_spent = True
             return not event.shift and gestures.undo(context)
         case "DROP":
             _drop(session, pointer)
         case _:
             return False
     return True
+
+
+def _lets_go(context: Context, event: Event, session: Session, pointer: Pointer | None) -> bool:
+    """A measurement that was selected without the tool stays in hand until the user turns to something else."""
+    if session.gestures.purpose != SELECT or event.value != "PRESS" or event.type.startswith(_VIEWING):
+        return False
+    if pointer is None:
+        return not regions.is_in_viewport(context.window, event.mouse_x, event.mouse_y)
+    action = _action(context, event, session, pointer)
+    if action == "PLACE":
+        return not session.gestures.pointed_at(context.scene, pointer)
+    return action not in ("DELETE", "DELETE_POINTED", "COPY", "UNDO") and event.type != "ESC"
 
 
 def _act(operator: Operator, context: Context, event: Event, session: Session, pointer: Pointer | None) -> bool:
@@ -107,7 +167,8 @@ def _act(operator: Operator, context: Context, event: Event, session: Session, p
     if event.value == "PRESS" and pointer:
         return _press(operator, context, event, session, pointer)
     if event.value == "PRESS" and event.type == "ESC":
-        _drop(session, None)
+        if not event.is_repeat:
+            _drop(session, None)
         return True
     return False
 
@@ -118,7 +179,7 @@ def handle(operator: Operator, context: Context, event: Event, session: Session,
     if is_tick and not (session.is_preparing or session.is_behind):
         return False
     pointer = pointer_of(context, event)
-    if _is_over(context, session, pointer):
+    if _is_over(context, session, pointer) or _lets_go(context, event, session, pointer):
         sessions.end(keep_geometry=session.tool.name == TOOL_ID)
         return False
     must_aim = _catch_up(context, session, pointer) or is_start or is_tick or event.type in _AIMING
@@ -126,7 +187,10 @@ def handle(operator: Operator, context: Context, event: Event, session: Session,
     if session.gestures.is_done:
         sessions.end()
     if sessions.running() is session and (is_taken or must_aim):
-        _hover(context, session, pointer)
+        session.is_ctrl_spent &= event.ctrl
+        session.gestures.follow_chain(context)
+        _hover(context, session, pointer._replace(is_bare=False) if pointer and session.is_ctrl_spent else pointer)
+        session.tell_news()
         if event.type != "MOUSEMOVE":  # Blender repaints the cursor layer only for a move.
             regions.repaint_cursor(context.window)
     return is_taken

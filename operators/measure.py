@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import time
+
 import bpy
 from bpy.props import BoolProperty, EnumProperty
-from bpy.types import Event, OperatorProperties
+from bpy.types import Event, OperatorProperties, Timer
 
 from ..core.errors import Undefined
 from ..scene import notices
-from ..scene.stubs import Context, Operator, untyped
+from ..scene.stubs import Context, Operator, present, untyped
 from ..shaders import ShaderError
 from ..viewport import panes, regions
-from . import events
+from . import dragging, events, resting
 from . import session as sessions
+from .gestures import SELECT
 from .session import Session
 
 _PURPOSES = {
@@ -20,6 +23,42 @@ _PURPOSES = {
     "GRID": "Click a face to lay the grid on",
     "SECTION": "Click a face to cut along",
 }
+_TICK = 1.0  # Seconds between a modal handler's looks at the clock.
+
+
+def _recover(operator: Operator, context: Context, session: Session, error: Exception) -> None:
+    message, is_fatal = f"Measuring failed. {notices.describe(error)}", isinstance(error, ShaderError)
+    if is_fatal or message not in notices.posted():
+        operator.report({"WARNING"}, message)
+    notices.post(message)
+    session.gestures.hover = None
+    session.set_preparing(context, False)
+    if is_fatal:
+        sessions.end()
+
+
+def _handle(operator: Operator, context: Context, event: Event, session: Session, is_start: bool = False) -> bool:
+    is_taken = event.type != "MOUSEMOVE" and not event.type.startswith("TIMER")
+    try:
+        is_taken = events.handle(operator, context, event, session, is_start)
+    except Undefined as error:
+        operator.report({"WARNING"}, str(error))
+        if session.gestures.hover:
+            session.gestures.hover.warning = str(error)
+        regions.repaint_cursor(context.window)
+    except Exception as error:
+        _recover(operator, context, session, error)
+    if sessions.running() is session:
+        session.show(context)
+    return is_taken
+
+
+def _join_windows(session: Session) -> None:
+    """Start a modal handler in each window that has a viewport and none yet."""
+    for pane in panes.panes():
+        if pane.window.as_pointer() not in session.windows:
+            with pane.as_context():
+                untyped(bpy.ops.view3d).snap_measure("INVOKE_DEFAULT", joins=True)
 
 
 class VIEW3D_OT_snap_measure(Operator):
@@ -34,6 +73,9 @@ class VIEW3D_OT_snap_measure(Operator):
     joins: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
 
     _session: Session
+    _window: int
+    _since: float
+    _timer: Timer
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
@@ -53,49 +95,73 @@ class VIEW3D_OT_snap_measure(Operator):
             return {"PASS_THROUGH"} if self.from_toolbar else {"CANCELLED"}
         self._session = session
         session.windows.add(context.window.as_pointer())
+        self._window, self._since = context.window.as_pointer(), time.monotonic()
+        self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.modal_handler_add(self)
         if not self.joins:
-            for pane in panes.panes():
-                if pane.window.as_pointer() not in session.windows:
-                    with pane.as_context():
-                        untyped(bpy.ops.view3d).snap_measure("INVOKE_DEFAULT", joins=True)
-            self._handle(context, event, is_start=not self.from_toolbar)
-        return {"RUNNING_MODAL", "PASS_THROUGH"} if event.type == "MOUSEMOVE" else {"RUNNING_MODAL"}
+            _join_windows(session)
+            _handle(self, context, event, session, is_start=not self.from_toolbar)
+        return {"RUNNING_MODAL", "PASS_THROUGH"} if event.type == "MOUSEMOVE" and not self.joins else {"RUNNING_MODAL"}
+
+    def _may_rest(self, event: Event) -> bool:
+        is_due = event.type == "TIMER" and time.monotonic() - self._since > resting.SHIFT
+        return is_due and not (self._session.gestures.press or self._session.is_preparing) and resting.set_alarm()
 
     def modal(self, context: Context, event: Event) -> set[str]:
-        is_taken = sessions.running() is self._session and self._handle(context, event)
-        if sessions.running() is self._session:
+        session = self._session
+        is_taken = sessions.running() is session and _handle(self, context, event, session)
+        if sessions.running() is session and not self._may_rest(event):
             return {"RUNNING_MODAL"} if is_taken else {"PASS_THROUGH"}
+        session.windows.discard(self._window)
+        context.window_manager.event_timer_remove(self._timer)
         return {"FINISHED"} if is_taken else {"FINISHED", "PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
+        context.window_manager.event_timer_remove(self._timer)
         if sessions.running() is self._session:
             sessions.end()
 
-    def _handle(self, context: Context, event: Event, is_start: bool = False) -> bool:
-        session, is_taken = self._session, event.type != "MOUSEMOVE"
-        try:
-            is_taken = events.handle(self, context, event, session, is_start)
-        except Undefined as error:
-            self.report({"WARNING"}, str(error))
-            if session.gestures.hover:
-                session.gestures.hover.warning = str(error)
-            regions.repaint_cursor(context.window)
-        except Exception as error:
-            self._recover(context, error)
-        if sessions.running() is session:
-            session.show(context)
-        return is_taken
 
-    def _recover(self, context: Context, error: Exception) -> None:
-        message, is_fatal = f"Measuring failed. {notices.describe(error)}", isinstance(error, ShaderError)
-        if is_fatal or message not in notices.posted():
-            self.report({"WARNING"}, message)
-        notices.post(message)
-        self._session.gestures.hover = None
-        self._session.set_preparing(context, False)
-        if is_fatal:
-            sessions.end()
+class VIEW3D_OT_snap_measure_wake(Operator):
+    """Go on measuring, after a pause in which Blender could autosave"""
+
+    bl_idname = resting.WAKE
+    bl_label = "Resume Measuring"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        session = sessions.running()
+        return bool(session and context.window and context.window.as_pointer() not in session.windows)
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        session = present(sessions.running())
+        if not any(pane.window == context.window for pane in panes.panes()):
+            return {"PASS_THROUGH"}
+        _join_windows(session)
+        return {"FINISHED"} if _handle(self, context, event, session) else {"PASS_THROUGH"}
+
+
+class VIEW3D_OT_snap_measure_select(Operator):
+    """Select the measurement whose label is under the pointer, to move or delete it"""
+
+    bl_idname = "view3d.snap_measure_select"
+    bl_label = "Select Measurement"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        is_modeling = context.mode in ("OBJECT", "EDIT_MESH") and VIEW3D_OT_snap_measure.poll(context)
+        return is_modeling and not sessions.running() and sessions.active_tool(context).name != sessions.TOOL_ID
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        pointer = events.pointer_of(context, event)
+        if pointer is None or dragging.label_at(context.scene, pointer) is None:
+            return {"PASS_THROUGH"}
+        session = sessions.begin(context, SELECT, from_toolbar=False)
+        _join_windows(session)
+        _handle(self, context, event, session)
+        return {"FINISHED"}
 
 
 class VIEW3D_OT_snap_measure_stop(Operator):
@@ -110,4 +176,9 @@ class VIEW3D_OT_snap_measure_stop(Operator):
         return {"FINISHED"}
 
 
-CLASSES = (VIEW3D_OT_snap_measure, VIEW3D_OT_snap_measure_stop)
+CLASSES = (
+    VIEW3D_OT_snap_measure,
+    VIEW3D_OT_snap_measure_wake,
+    VIEW3D_OT_snap_measure_select,
+    VIEW3D_OT_snap_measure_stop,
+)

@@ -18,9 +18,11 @@ from ..scene.stubs import Context, as_icon, current_context, present
 from ..store import settings
 from ..store.settings import settings_of
 from ..viewport import panes
-from .gestures import Gestures
+from . import edits, resting
+from .gestures import SELECT, Gestures
 
 TOOL_ID = "snap_measure.tool"
+_SELECTING = ("DELETE", "COPY", "DROP")  # The keys of a measurement that was selected without the tool.
 
 
 class Tool(NamedTuple):
@@ -39,12 +41,17 @@ class Session:
         self.scene = context.scene.session_uid
         self.tool = active_tool(context)
         self.windows: set[int] = set()  # Those with a modal handler.
+        self.news: tuple[str, ...] = ()  # What the last key switched, for the tip: a title, then notes.
+        self.has_stepped_kind = False
+        self.is_ctrl_spent = False  # It is down for a shortcut, not to stop snapping.
         self.is_behind = False  # The scene has changed since the last event.
         self.region = 0  # The address of the one under the pointer.
         self._crosshairs: set[int] = set()
         self._timer: Timer | None = None
         self._shown: object = None
-        handlers.pending.is_running = True
+        handlers.pending.is_running = purpose != SELECT
+        if purpose != SELECT:
+            handlers.start_aiming()
         self._painter = bpy.types.WindowManager.draw_cursor_add(self._paint, (), "VIEW_3D", "WINDOW")
 
     def _paint(self, _xy: Sequence[int]) -> None:
@@ -58,12 +65,16 @@ class Session:
 
     def _draw_status(self, header: Header, context: Context) -> None:
         layout, gestures, kind = present(header.layout), self.gestures, KINDS[settings_of(context.scene).kind]
-        if gestures.purpose != "MEASURE":
+        if gestures.purpose == SELECT:
+            layout.label(text="Move", icon="MOUSE_LMB_DRAG")
+        elif gestures.purpose != "MEASURE":
             layout.label(text=f"Click a face for the {gestures.purpose.lower()}", icon="MOUSE_LMB")
             layout.label(text="Cancel", icon="EVENT_ESC")
             return
-        layout.label(text=f"{kind.label}: {kind.how}", icon="MOUSE_LMB")
-        for icons, text in keys.hints(gestures.is_busy, gestures.placing.can_finish):
+        else:
+            how = "Click the next point of the chain" if gestures.chain.links else kind.how
+            layout.label(text=f"{kind.label}: {how}", icon="MOUSE_LMB")
+        for icons, text in keys.hints(gestures.states(context.scene), _SELECTING if gestures.purpose == SELECT else ()):
             row = layout.row(align=True)
             for icon in icons:
                 row.label(icon=as_icon(icon))
@@ -77,20 +88,25 @@ class Session:
     def show(self, context: Context) -> None:
         """Bring the viewports and the status bar up to date. A mere pointer move changes neither."""
         gestures = self.gestures
-        edited = gestures.dragged.uid if gestures.dragged else ""
+        edited = gestures.dragged.mates | {gestures.dragged.uid} if gestures.dragged else frozenset[str]()
         placed = gestures.placed
         if edited != handlers.pending.edited or not np.array_equal(placed, handlers.pending.points):
             handlers.pending.points, handlers.pending.edited = placed, edited
             panes.redraw("WINDOW")
         status = (
-            gestures.is_busy,
-            gestures.placing.can_finish,
+            gestures.states(context.scene),
+            bool(gestures.chain.links),
             settings_of(context.scene).kind,
             context.workspace.name,
         )
         if status != self._shown:
             self._shown = status
             context.workspace.status_text_set(lambda header, _: self._draw_status(header, current_context()))
+
+    def tell_news(self) -> None:
+        news, self.news = self.news, ()
+        if news and (hover := self.gestures.hover):
+            hover.title, hover.notes = news[0], [*news[1:]]
 
     def set_crosshair(self, window: Window, wanted: bool) -> None:
         if wanted and window.as_pointer() not in self._crosshairs:
@@ -119,6 +135,7 @@ class Session:
         for workspace in bpy.data.workspaces:
             workspace.status_text_set(None)
         handlers.pending = handlers.Pending()
+        resting.clear_alarm_soon()
         self.gestures.drop()
         panes.redraw()
 
@@ -162,4 +179,5 @@ LISTENERS = (
     changes.on_change.to(_fall_behind),
     changes.on_undo.to(_fall_behind),
     changes.on_load.to(end),
+    *edits.LISTENERS,
 )

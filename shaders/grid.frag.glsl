@@ -1,11 +1,11 @@
 //! use color
 //! constant vec4 steps
 //! constant vec4 paint
-//! constant vec2 look
+//! constant vec4 look
 //! smooth vec3 ground
 //! output result
 // steps: the fine, middle and coarse spacing, and how far the fine level has faded in.
-// look: display scale, is dots.
+// look: display scale, is dots, the opacity of the edge beside each line, which has the opposite shade.
 
 // A level fades out before its cells near the size of a pixel, so it cannot alias.
 float strength(float cell_pixels)
@@ -27,11 +27,21 @@ float ink(vec2 at, vec2 dx, vec2 dy, float spacing)
   return amount * clamp(0.55 * look.x + 0.5 - min(gaps.x, gaps.y), 0.0, 1.0);
 }
 
+float all_ink(vec2 at, vec2 dx, vec2 dy)
+{
+  return max(ink(at, dx, dy, steps.x) * steps.w, max(ink(at, dx, dy, steps.y), ink(at, dx, dy, steps.z)));
+}
+
 void main()
 {
   vec2 at = ground.xy / ground.z;
   vec2 dx = (dFdx(ground.xy) - at * dFdx(ground.z)) / ground.z;
   vec2 dy = (dFdy(ground.xy) - at * dFdy(ground.z)) / ground.z;
-  float amount = max(ink(at, dx, dy, steps.x) * steps.w, max(ink(at, dx, dy, steps.y), ink(at, dx, dy, steps.z)));
-  result = for_framebuffer(paint.rgb, ground.z > 0.0 ? min(paint.a * amount, 1.0) : 0.0);
+  float line = min(paint.a * all_ink(at, dx, dy), 1.0);
+  // A pixel aside, across both sets of lines.
+  vec2 aside = sqrt(dx * dx + dy * dy) * look.x;
+  float edge = look.z * min(all_ink(at + aside, dx, dy), 1.0) * (1.0 - line);
+  result = for_framebuffer(paint.rgb, 1.0);
+  result.rgb = (result.rgb * line + (vec3(1.0) - result.rgb) * edge) / max(line + edge, 1e-6);
+  result.a = ground.z > 0.0 ? line + edge : 0.0;
 }

@@ -21,7 +21,7 @@ class Effect(Enum):
     """What a change of a setting calls for."""
 
     REDRAW = auto()
-    REDRAW_PANEL = auto()
+    TOOL_CHOICE = auto()
     OVERLAY_SWITCHED = auto()
     GHOST_SWITCHED = auto()
     SECTION_SWITCHED = auto()

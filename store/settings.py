@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.props import (
     CollectionProperty,
+    EnumProperty,
     FloatProperty,
     IntProperty,
     PointerProperty,
@@ -19,6 +20,7 @@ from bpy.types import Scene
 from ..core.formats import units
 from ..core.kinds import KINDS
 from ..scene.stubs import current_context, present, untyped
+from . import model_units
 from .properties import Effect, EnumItem, announce, choice, color_field, declared, switch
 from .records import Records, SnapMeasureRecord
 
@@ -42,6 +44,15 @@ def _units(first: tuple[str, str, str]) -> list[EnumItem]:
     return [first, *((key, unit.label, f"Show lengths in {unit.label.lower()}") for key, unit in units.UNITS.items())]
 
 
+def _model_unit(own: SnapMeasureSettings) -> int:
+    return model_units.number_of(untyped(own.id_data))
+
+
+def _choose_model_unit(own: SnapMeasureSettings, number: int) -> None:
+    if model_units.choose(untyped(own.id_data), number):
+        own.unit = "SCENE"
+
+
 @declared
 class SnapMeasureSettings(bpy.types.PropertyGroup):
     format_version: Annotated[int, IntProperty(options={"HIDDEN"})]
@@ -50,6 +61,14 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
         int, IntProperty(name="Active Measurement", description="The selected row", update=announce(), options=set())
     ]
     show_measurements: Annotated[bool, switch("Show Measurements", "Draw the measurements in the viewport", True)]
+    show_names: Annotated[bool, switch("Show Names", "Write each measurement's name on its label")]
+    chains: Annotated[str, StringProperty(options={"HIDDEN"})]
+    use_chain: Annotated[
+        bool,
+        switch(
+            "Chain", "Start each distance where the last one ended, on the same line (C)", effect=Effect.TOOL_CHOICE
+        ),
+    ]
 
     kind: Annotated[
         str,
@@ -57,6 +76,7 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
             "Kind",
             "What to measure",
             [(key, kind.label, kind.how, kind.icon, kind.number) for key, kind in KINDS.items()],
+            effect=Effect.TOOL_CHOICE,
         ),
     ]
     snap_vertex: Annotated[bool, switch("Vertex", "Snap to vertices and the points of clouds", True)]
@@ -88,6 +108,18 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
         bool, switch("Selected Only", "Snap only to selected objects; the others still hide what is behind them")
     ]
 
+    model_unit: Annotated[
+        str,
+        EnumProperty(
+            name="Model Is In",
+            description="The unit that the model was made in. Sets the scene's units to match; nothing is resized",
+            items=model_units.ITEMS,
+            get=_model_unit,
+            set=_choose_model_unit,
+            update=announce(),
+            options=set(),
+        ),
+    ]
     unit: Annotated[
         str, choice("Unit", "The unit of lengths and areas", _units(("SCENE", "Scene", "Use the scene's units")))
     ]
@@ -144,7 +176,7 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
         bool, switch("Outline", "Outline the object under the pointer", effect=Effect.OVERLAY_SWITCHED)
     ]
     show_loupe: Annotated[
-        bool, switch("Loupe", "While measuring, magnify the area round the pointer (L)", effect=Effect.REDRAW_PANEL)
+        bool, switch("Loupe", "While measuring, magnify the area round the pointer (L)", effect=Effect.TOOL_CHOICE)
     ]
     show_ghost: Annotated[
         bool,

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import bpy
 
-from . import keymap, measurement_list, panels, preferences, toolbar
+from . import keymap, kind_menu, measurement_list, panels, preferences, toolbar
 
 _register, _unregister = bpy.utils.register_classes_factory(
-    (preferences.SnapMeasurePreferences, *measurement_list.CLASSES, *panels.CLASSES)
+    (preferences.SnapMeasurePreferences, *kind_menu.CLASSES, *measurement_list.CLASSES, *panels.CLASSES)
 )
 
 

@@ -1,10 +1,11 @@
-"""The shortcut that starts the tool."""
+"""The shortcut that starts the tool, and the click that selects a label."""
 
 from __future__ import annotations
 
 from bpy.types import KeyMap, KeyMapItem
 
-from ..operators.measure import VIEW3D_OT_snap_measure
+from ..operators.measure import VIEW3D_OT_snap_measure, VIEW3D_OT_snap_measure_select
+from ..operators.resting import FIRST_KEYMAP
 from ..scene.stubs import Context, current_context, present
 
 KEYMAP = "3D View"
@@ -25,6 +26,9 @@ def register() -> None:
         _added.append(
             (keymap, keymap.keymap_items.new(VIEW3D_OT_snap_measure.bl_idname, "M", "PRESS", shift=True, alt=True))
         )
+        # Before the active tool, which would select what lies behind the label.
+        keymap = config.keymaps.new(name=FIRST_KEYMAP)
+        _added.append((keymap, keymap.keymap_items.new(VIEW3D_OT_snap_measure_select.bl_idname, "LEFTMOUSE", "PRESS")))
 
 
 def unregister() -> None:

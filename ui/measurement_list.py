@@ -5,7 +5,7 @@ from __future__ import annotations
 import bpy
 from bpy.types import UILayout
 
-from ..core.formats import captions
+from ..core.formats import captions, units
 from ..core.kinds import KINDS
 from ..scene.stubs import Context, Menu, as_icon
 from ..store import measurement_store, settings
@@ -27,11 +27,11 @@ class VIEW3D_UL_snap_measure(bpy.types.UIList):
     ) -> None:
         live = measurement_store.known(context.scene, item)
         is_sound = live is not None and not live.problem
-        split = layout.split(factor=0.5, align=True)
-        split.prop(
+        layout.prop(
             item, "name", text="", emboss=False, icon=as_icon(KINDS[live.kind].icon) if live and is_sound else "ERROR"
         )
-        row = split.row(align=True)
+        row = layout.row(align=True)
+        row.alignment = "RIGHT"  # So it takes no more width than it needs, and the name gets the rest.
         value = row.row()
         value.alignment, value.alert = "RIGHT", not is_sound
         style = settings.unit_style(context.scene)._replace(second_unit="NONE")
@@ -40,13 +40,14 @@ class VIEW3D_UL_snap_measure(bpy.types.UIList):
 
 
 class VIEW3D_MT_snap_measure(Menu):
-    """Hide or clear all measurements"""
+    """Show names, or hide or clear all measurements"""
 
     bl_label = "Measurements"
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         layout.prop(settings_of(context.scene), "show_measurements")
+        layout.prop(settings_of(context.scene), "show_names")
         layout.separator()
         layout.operator("view3d.snap_measure_clear", text="Clear All", icon="TRASH")
 
@@ -56,6 +57,9 @@ def _draw_active(layout: UILayout, context: Context, entry: measurement_store.En
     row = layout.row(align=True)
     row.prop(record, "color", text="")
     row.separator()
+    if KINDS[live.kind].quantity == "LENGTH":
+        row.operator("view3d.snap_measure_scale", text="Scale…")
+        row.separator()
     row.operator("view3d.snap_measure_frame", text="", icon="ZOOM_SELECTED")
     row.operator("view3d.snap_measure_copy", text="", icon="COPYDOWN")
     row.operator("view3d.snap_measure_delete", text="", icon="X")
@@ -65,14 +69,20 @@ def _draw_active(layout: UILayout, context: Context, entry: measurement_store.En
         box.alert = True
         paragraph(box, context, f"{live.problem}. This is the last value; drag an end to mend it.", "ERROR")
         return
-    column, style = layout.column(align=True), settings.unit_style(context.scene)
+    reading, style = live.reading, settings.unit_style(context.scene)
+    if reading.remark:
+        paragraph(layout, context, reading.remark[:1].upper() + reading.remark[1:], "INFO")
+    parts = {name: captions.of_part(live.kind, reading, name, style) for name in reading.parts}
+    if reading.is_fitted:
+        parts["Fit RMS"] = units.text(float(f"{reading.deviation:.2g}"), "LENGTH", style._replace(decimals=None))
+    column = layout.column(align=True)
     column.scale_y = 0.85
-    for name in live.reading.parts:
+    for name, text in parts.items():
         split = column.split(factor=0.4)
         left = split.row()
         left.alignment, left.active = "RIGHT", False
         left.label(text=name)
-        split.label(text=captions.of_part(live.kind, live.reading, name, style), translate=False)
+        split.label(text=text, translate=False)
 
 
 def draw(layout: UILayout, context: Context) -> None:

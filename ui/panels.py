@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bpy.types import UILayout
 
+from ..core.formats.units import UNITS
 from ..core.kinds import KINDS
 from ..operators import session
 from ..scene import notices
@@ -11,7 +12,7 @@ from ..scene.stubs import Context, Panel, untyped
 from ..store import measurement_store, settings
 from ..store.settings import SnapMeasureSettings, settings_of
 from ..viewport import panes
-from . import measurement_list
+from . import kind_menu, measurement_list
 from .export_panel import VIEW3D_PT_snap_measure_export
 from .sidebar import Closed, InSidebar, paragraph
 
@@ -34,7 +35,7 @@ class VIEW3D_PT_snap_measure(InSidebar, Panel):
             row.operator("view3d.snap_measure_stop", icon="SNAP_ON", depress=True)
         else:
             row.operator("view3d.snap_measure", text="Measure", icon="SNAP_ON")
-        layout.prop(own, "kind", text="")
+        kind_menu.draw(layout, own)
         if not own.measurements:
             hint = layout.column()
             hint.active = False
@@ -54,9 +55,10 @@ class VIEW3D_PT_snap_measure_snapping(Closed, Panel):
         column = layout.column(heading="Snap To", align=True)
         for switch in (*settings.SNAP_SWITCHES.values(), "snap_grid"):
             column.prop(own, switch)
-        column = layout.column(align=True)
-        for switch in ("snap_flat", "selected_only", "project_in_plans"):
-            column.prop(own, switch)
+        column = layout.column(heading="Include", align=True)
+        column.prop(own, "snap_flat")
+        layout.column(heading="Limit To").prop(own, "selected_only", text="Selected")
+        layout.column(heading="In Plans").prop(own, "project_in_plans", text="Measure in 2D")
         if preferences := settings.preferences():
             layout.prop(preferences, "snap_radius", text="Radius")
 
@@ -64,8 +66,14 @@ class VIEW3D_PT_snap_measure_snapping(Closed, Panel):
 class VIEW3D_PT_snap_measure_units(Closed, Panel):
     bl_label = "Units"
 
+    def draw_header_preset(self, context: Context) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """In the header, so that it shows while the panel is closed: an STL at the wrong size needs it first."""
+        own = settings_of(context.scene)
+        unit = UNITS.get(own.model_unit)
+        self.layout.prop_menu_enum(own, "model_unit", text=f"Model in {unit.symbol}" if unit else "Model in…")
+
     def draw_settings(self, layout: UILayout, context: Context, own: SnapMeasureSettings) -> None:
-        layout.prop(own, "unit")
+        layout.prop(own, "unit", text="Show In")
         layout.prop(own, "second_unit")
         layout.prop(own, "precision")
         if {settings.unit_style(context.scene).unit, own.second_unit} & {"FEET_INCHES", "INCH_FRACTIONS"}:

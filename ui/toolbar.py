@@ -11,6 +11,7 @@ from ..operators.measure import VIEW3D_OT_snap_measure
 from ..operators.session import TOOL_ID
 from ..scene.stubs import Context
 from ..store.settings import settings_of
+from . import kind_menu
 
 _START = {"properties": [("from_toolbar", True)]}
 
@@ -29,7 +30,7 @@ class ObjectModeTool(bpy.types.WorkSpaceTool):
 
     @staticmethod
     def draw_settings(context: Context, layout: UILayout, _tool: WorkSpaceTool) -> None:
-        layout.prop(settings_of(context.scene), "kind", text="")
+        kind_menu.draw(layout, settings_of(context.scene))
         if context.region.type == "TOOL_HEADER":
             layout.popover("VIEW3D_PT_snap_measure_snapping")
 

@@ -26,6 +26,7 @@ class Ghost(NamedTuple):
     isolated: frozenset[int]
 
 
+_NOTHING_SELECTED = "Select the objects to keep before switching Ghost on"
 _ghost: Ghost | None = None
 _applied: object = None
 
@@ -78,8 +79,9 @@ def _update_ghost(scene: Scene, view_layer: ViewLayer) -> None:
     elif _isolated(scene) is None:
         if selected := frozenset(each.session_uid for each in view_layer.objects.selected):
             _ghost = Ghost(scene.session_uid, selected)
+            notices.withdraw(_NOTHING_SELECTED)
         else:
-            notices.post("Select the objects to keep before switching Ghost on")
+            notices.post(_NOTHING_SELECTED)
             own.show_ghost = False
 
 

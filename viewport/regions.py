@@ -8,8 +8,12 @@ import gpu
 from bpy.types import Area, Region, Window
 
 from ..core.geometry.vectors import Array
+from ..core.tool.label_layout import Box, overlap
 from ..scene.stubs import current_context
+from . import side_panels
 from .panes import Pane
+
+_TABS = 22  # Pixels: the width of the sidebar's strip of tabs.
 
 
 def ui_scale() -> float:
@@ -38,14 +42,45 @@ def uncovered(area: Area, region: Region) -> tuple[int, int, int, int]:
     return left, bottom, right, top
 
 
+def _covered(region: Region) -> list[Box]:
+    """What a header, toolbar or sidebar fills of its place, in the window's pixels."""
+    left, right, top = region.x, region.x + region.width, region.y + region.height
+    boxes: list[Box] = [(left, region.y + side_panels.empty_rows(region), right, top)]
+    if region.type == "UI":
+        tabs = _TABS * ui_scale()
+        boxes.append(
+            (left, region.y, left + tabs, top) if region.alignment == "LEFT" else (right - tabs, region.y, right, top)
+        )
+    return boxes
+
+
+def room_for_labels(area: Area, region: Region) -> tuple[Box, list[Box]]:
+    """The part of a region between the headers, and the panels that stand in it; in its own pixels."""
+    _, bottom, _, top = uncovered(area, region)
+    bounds, x, y = (0, bottom, region.width, top), region.x, region.y
+    boxes = [box for other in _covers(area) if other.alignment in ("LEFT", "RIGHT") for box in _covered(other)]
+    boxes = [(left - x, low - y, right - x, high - y) for left, low, right, high in boxes]
+    return bounds, [box for box in boxes if overlap(box, bounds)]
+
+
 def _holds(region: Region | Area, x: int, y: int) -> bool:
     return 0 <= x - region.x < region.width and 0 <= y - region.y < region.height
+
+
+def _is_covered(area: Area, x: int, y: int) -> bool:
+    boxes = (box for region in _covers(area) for box in _covered(region))
+    return any(left <= x < right and bottom <= y < top for left, bottom, right, top in boxes)
+
+
+def is_in_viewport(window: Window, x: int, y: int) -> bool:
+    """Its headers and panels included."""
+    return any(area.type == "VIEW_3D" and _holds(area, x, y) for area in window.screen.areas)
 
 
 def pane_at(window: Window, x: int, y: int) -> Pane | None:
     """The pane at a pixel of a window, unless a panel is over it."""
     for area in window.screen.areas:
-        if area.type == "VIEW_3D" and _holds(area, x, y) and not any(_holds(other, x, y) for other in _covers(area)):
+        if area.type == "VIEW_3D" and _holds(area, x, y) and not _is_covered(area, x, y):
             for region in area.regions:
                 if region.type == "WINDOW" and _holds(region, x, y):
                     return Pane(window, area, region)
@@ -59,6 +94,8 @@ def is_on_gizmo(pane: Pane, x: int, y: int) -> bool:
         return False
     _, _, right, top = uncovered(pane.area, pane.region)
     inward, down = (right + pane.region.x - x) / ui_scale(), (top + pane.region.y - y) / ui_scale()
+    if inward < 0:  # Under the sidebar's panels.
+        return False
     if pane.region_view.lock_rotation and pane.region_view != pane.space.region_3d:  # A side of a quad view.
         return view.show_navigate_ui and inward < 40 and down < 75
     ball = view.gizmo_size_navigate_v3d + 14 if view.mini_axis_type != "NONE" else 0

@@ -6,6 +6,7 @@ from bpy.types import Scene
 
 from ..scene import inventories
 from ..scene.stubs import Context
+from ..store import tool_choices
 from ..store.properties import Effect, on_edit
 from ..store.settings import settings_of
 from . import cutaway, panes
@@ -22,7 +23,7 @@ def _follow(effect: Effect, scene: Scene, context: Context) -> None:
         cutaway.apply()
     if effect in (Effect.GHOST_SWITCHED, Effect.SECTION_SWITCHED, Effect.OVERLAY_SWITCHED):
         inventories.release_unless_held()
-    panes.redraw("UI") if effect == Effect.REDRAW_PANEL else panes.redraw()
+    panes.redraw("UI", "TOOL_HEADER") if effect == Effect.TOOL_CHOICE else panes.redraw()
 
 
-LISTENERS = (on_edit.to(_follow),)
+LISTENERS = (on_edit.to(_follow), *tool_choices.LISTENERS)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry import tolerances
-from ..geometry.vectors import Array, Pixel, length, unit
+from ..geometry.vectors import Array, Pixel, dot, length, unit
 from ..geometry.view import View
 from ..kinds import KINDS
 from ..measuring.reading import Reading
 
 
-def _heading(kind: str, reading: Reading) -> Array | None:
+def heading_of(kind: str, reading: Reading) -> Array | None:
+    """The direction of its line, if that can be dragged off the model."""
     if not KINDS[kind].has_movable_line or not len(reading.dimensions):
         return None
     return unit(reading.dimensions[0, 1] - reading.dimensions[0, 0])
@@ -22,7 +23,7 @@ def _heading(kind: str, reading: Reading) -> Array | None:
 def shifted(kind: str, reading: Reading, offset: Array) -> Reading:
     if not offset.any():
         return reading
-    heading = _heading(kind, reading)
+    heading = heading_of(kind, reading)
     if heading is None:
         leader = np.array([[reading.label_at, reading.label_at + offset]])
         return replace(reading, label_at=leader[0, 1], guides=np.concatenate([reading.guides, leader]))
@@ -30,21 +31,6 @@ def shifted(kind: str, reading: Reading, offset: Array) -> Reading:
     ends = reading.dimensions[0]
     guides = np.concatenate([reading.guides, np.stack([ends, ends + offset], 1)])
     return replace(reading, label_at=reading.label_at + offset, dimensions=(ends + offset)[None], guides=guides)
-
-
-def offset_under(view: View, pixel: Pixel, kind: str, reading: Reading, reach: float) -> Array:
-    """The offset that brings a label to the pointer: along a world axis where one is square to the line."""
-    origin, heading = reading.label_at, _heading(kind, reading)
-    offset = view.unproject(pixel, float(view.project(origin)[2])) - origin
-    if heading is not None:
-        options = []
-        for axis in np.eye(3)[np.abs(heading) < tolerances.ALONG_AXIS]:
-            normal = np.cross(heading, axis)
-            point = view.plane_point(pixel, origin, normal)
-            if point is not None:
-                options.append((abs(float(unit(view.sight(origin)) @ normal)), axis * ((point - origin) @ axis)))
-        offset = max(options, key=lambda option: option[0])[1] if options else offset - heading * (offset @ heading)
-    return offset if length(offset) > reach * view.pixel_width(view.project(origin)[2]) else np.zeros(3)
 
 
 def enclosing_sphere(reading: Reading, points: Array) -> tuple[Array, float]:
@@ -75,3 +61,11 @@ def on_screen(view: View, segments: Array, margin: float) -> tuple[Array, Array,
     ends = screen[kept, :1] + along[..., None] * (screen[kept, 1:] - screen[kept, :1])
     ends[..., :2] /= ends[..., 3:]
     return ends[..., :3], kept, along == (0, 1)
+
+
+def passing(view: View, segments: Array, pixel: Pixel, reach: float) -> Array:
+    """The numbers of the (n, 2, 3) segments that pass within reach of a pixel."""
+    ends, kept, _ = on_screen(view, segments, 0.0)
+    start, step = ends[:, 0, :2], ends[:, 1, :2] - ends[:, 0, :2]
+    along = np.clip(dot(pixel - start, step) / np.maximum(dot(step, step), tolerances.TINY_FLOAT32), 0, 1)
+    return kept[length(start + step * along[:, None] - pixel) <= reach]

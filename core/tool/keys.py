@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 
@@ -13,19 +14,26 @@ class Key(NamedTuple):
     hint: str  # For the status bar; empty to leave it out.
     effect: str
     ctrl: bool = False
-    when: str = "ALWAYS"  # Or PENDING, CAN_FINISH: when the hint shows.
+    when: str = "ALWAYS"  # Or PENDING, CAN_FINISH, CAN_CHAIN, CAN_DELETE: when the hint shows.
 
 
 _XYZ = ("EVENT_X", "EVENT_Y", "EVENT_Z")
 KEYS = (
-    Key("PLACE", ("LEFTMOUSE",), "Click", (), "", "Place a point. Or drag from one point to the next"),
+    Key(
+        "PLACE",
+        ("LEFTMOUSE",),
+        "Click",
+        (),
+        "",
+        "Place a point, or select a measurement. Or drag from one point to the next",
+    ),
     Key(
         "FINISH",
         ("RET", "NUMPAD_ENTER"),
         "Enter",
         ("EVENT_RETURN",),
         "Finish",
-        "Finish a path or a polygon",
+        "Finish a path, a polygon or a chain",
         when="CAN_FINISH",
     ),
     Key(
@@ -45,10 +53,34 @@ KEYS = (
         "No Snap",
         "Snap to no element: take the surface point under the pointer",
     ),
-    Key("NEXT", ("TAB",), "Tab", ("EVENT_TAB",), "Next", "Hold the next candidate; with Shift, the previous one"),
-    Key("KIND", ("K",), "K", ("EVENT_K",), "Kind", "Next kind of measurement; with Shift, the previous one"),
+    Key(
+        "NEXT",
+        ("TAB",),
+        "Tab",
+        ("EVENT_TAB",),
+        "Next",
+        "Hold the next candidate; with Shift, the previous one. With no other, switch modes as ever",
+    ),
+    Key(
+        "KIND",
+        ("K",),
+        "K",
+        ("EVENT_K",),
+        "Kind",
+        "Next kind of measurement; with Shift, the previous one. Hold it for the list",
+    ),
+    Key("CHAIN", ("C",), "C", ("EVENT_C",), "Chain", "Switch chaining of distances on or off", when="CAN_CHAIN"),
     Key("LOUPE", ("L",), "L", ("EVENT_L",), "Loupe", "Show or hide the loupe"),
     Key("BACK", ("BACK_SPACE",), "Backspace", (), "Backspace: Take Back", "Take back the last point", when="PENDING"),
+    Key(
+        "DELETE",
+        ("DEL",),
+        "Delete",
+        (),
+        "Del: Delete",
+        "Delete the active measurement. With the pointer on a label, X and Backspace do too",
+        when="CAN_DELETE",
+    ),
     Key(
         "COPY",
         ("C",),
@@ -70,15 +102,17 @@ KEYS = (
 )
 
 
-def action_for(event_type: str, ctrl: bool, alt: bool) -> str | None:
-    """Anything with Alt is left to Blender, since keymaps navigate with it."""
+def action_for(event_type: str, ctrl: bool, alt: bool, cmd: bool = False) -> str | None:
+    """Cmd stands for Ctrl in shortcuts. Anything else with it or with Alt is left to Blender, which navigates so."""
     for key in () if alt else KEYS:
-        if event_type in key.events and (key.ctrl == ctrl or key.action in ("PLACE", "NEXT")):
+        fits = key.ctrl if cmd else key.ctrl == ctrl or key.action == "PLACE"
+        if event_type in key.events and fits:
             return key.action
     return None
 
 
-def hints(is_pending: bool, can_finish: bool) -> list[tuple[tuple[str, ...], str]]:
-    states = {"ALWAYS", "PENDING" if is_pending else "", "CAN_FINISH" if can_finish else ""}
-    shown = [key for key in KEYS if key.hint and key.when in states]
-    return [(key.icons, "Leave" if key.action == "DROP" and not is_pending else key.hint) for key in shown]
+def hints(states: Collection[str], only: Collection[str] = ()) -> list[tuple[tuple[str, ...], str]]:
+    shown = [
+        key for key in KEYS if key.hint and key.when in ("ALWAYS", *states) and key.action in (only or [key.action])
+    ]
+    return [(key.icons, "Leave" if key.action == "DROP" and "PENDING" not in states else key.hint) for key in shown]

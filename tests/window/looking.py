@@ -56,3 +56,18 @@ def nothing_is_left(user):
         yield from user.move((user.at[0] + 1, user.at[1]))
         assert "VIEW3D_OT_snap_measure" not in [each and each.bl_idname for each in user.window.modal_operators]
     assert bpy.types.STATUSBAR_HT_header.draw.__module__.startswith("bl_ui")
+
+
+def names():
+    return [each.name for each in module("api").measurements()]
+
+
+def label_boxes(user):
+    """Where each measurement's first label was drawn, by its row in the list; in the window's pixels."""
+    rows, region = [record.uid for record in user.settings.measurements], user.region
+    drawn = module("draw.dimensions").label_boxes[region.as_pointer()]
+    return {rows.index(uid): np.add(box, (region.x, region.y) * 2) for uid, box in reversed(drawn)}
+
+
+def label_of(user, row):
+    return tuple(label_boxes(user)[row].reshape(2, 2).mean(0).round().astype(int).tolist())

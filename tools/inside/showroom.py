@@ -24,7 +24,7 @@ BOLT_CIRCLE = 0.38
 VIEW: Json = {"at": (0.45, 0.3, 0.95), "distance": 9.6, "tilt": 69, "turn": 33}
 
 
-def _add(name: str, shape: BMesh, color: Sequence[float]) -> Object:
+def add(name: str, shape: BMesh, color: Sequence[float]) -> Object:
     mesh = bpy.data.meshes.new(name)
     bmesh.ops.recalc_face_normals(shape, faces=list(shape.faces))
     shape.to_mesh(mesh)
@@ -37,7 +37,7 @@ def _add(name: str, shape: BMesh, color: Sequence[float]) -> Object:
     return added
 
 
-def _boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> BMesh:
+def boxes(*corners: tuple[Sequence[float], Sequence[float]]) -> BMesh:
     shape = bmesh.new()
     for low, high in corners:
         center, size = (Vector(low) + Vector(high)) / 2, Vector(high) - Vector(low)
@@ -56,8 +56,8 @@ def _rods(*rods: tuple[float, float, float, float, float]) -> BMesh:
     return shape
 
 
-def _combine(target: Object, operation: str, shape: BMesh) -> None:
-    tool = _add("Tool", shape, (0, 0, 0))
+def combine(target: Object, operation: str, shape: BMesh) -> None:
+    tool = add("Tool", shape, (0, 0, 0))
     modifier = untyped(target.modifiers.new("Boolean", "BOOLEAN"))
     modifier.object, modifier.operation = tool, operation
     result, name = target.evaluated_get(bpy.context.evaluated_depsgraph_get()), present(target.data).name
@@ -69,32 +69,32 @@ def _combine(target: Object, operation: str, shape: BMesh) -> None:
 
 def _openings() -> BMesh:
     """A window and a door."""
-    return _boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, 0), (-2.1, -0.4, 2.05)))
+    return boxes(((0.2, 1.5, 0.9), (1.8, 1.9, 2.1)), ((-2.5, -1.3, 0), (-2.1, -0.4, 2.05)))
 
 
 def flange() -> Object:
-    part = _add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
-    _combine(part, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
+    part = add("Flange", _rods((0, 0, 0.5, 0, 0.08)), (0.6, 0.65, 0.7))
+    combine(part, "UNION", _rods((0, 0, 0.24, 0.04, 0.4)))
     bolts = [(BOLT_CIRCLE * math.cos(k * math.pi / 3), BOLT_CIRCLE * math.sin(k * math.pi / 3)) for k in range(6)]
-    _combine(part, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
+    combine(part, "DIFFERENCE", _rods((0, 0, 0.18, -1, 1), *((x, y, 0.055, -1, 1) for x, y in bolts)))
     return part
 
 
 def closed_room() -> None:
-    room = _add("Room", _boxes(((-2.4, -1.8, -0.2), (2.4, 1.8, 2.8))), (0.78, 0.77, 0.73))
-    _combine(room, "DIFFERENCE", _boxes(((-2.2, -1.6, 0), (2.2, 1.6, 2.6))))
-    _combine(room, "DIFFERENCE", _openings())
+    room = add("Room", boxes(((-2.4, -1.8, -0.2), (2.4, 1.8, 2.8))), (0.78, 0.77, 0.73))
+    combine(room, "DIFFERENCE", boxes(((-2.2, -1.6, 0), (2.2, 1.6, 2.6))))
+    combine(room, "DIFFERENCE", _openings())
 
 
 def build() -> None:
     bpy.data.batch_remove([each for each in bpy.data.objects if each.name in ("Cube", "Light", "Camera")])
-    _add("Floor", _boxes(((-2.4, -1.8, -0.15), (2.4, 1.8, 0))), (0.42, 0.3, 0.2))
-    walls = _add("Walls", _boxes(((-2.4, -1.8, 0), (2.4, 1.8, 2.6))), (0.78, 0.77, 0.73))
-    _combine(walls, "DIFFERENCE", _boxes(((-2.2, -2, -1), (3, 1.6, 3))))
-    _combine(walls, "DIFFERENCE", _openings())
+    add("Floor", boxes(((-2.4, -1.8, -0.15), (2.4, 1.8, 0))), (0.42, 0.3, 0.2))
+    walls = add("Walls", boxes(((-2.4, -1.8, 0), (2.4, 1.8, 2.6))), (0.78, 0.77, 0.73))
+    combine(walls, "DIFFERENCE", boxes(((-2.2, -2, -1), (3, 1.6, 3))))
+    combine(walls, "DIFFERENCE", _openings())
     posts = [((-0.7, y, 0), (-0.56, y + 0.14, 2.2)) for y in (0.1, 1.46)]
-    _add("Loft", _boxes(((-2.2, 0.1, 2.2), (-0.56, 1.6, 2.32)), *posts), (0.6, 0.42, 0.24))
-    _add("Plinth", _boxes(((0.25, -1.15, 0), (1.55, 0.15, FLANGE.z))), (0.12, 0.2, 0.26))
+    add("Loft", boxes(((-2.2, 0.1, 2.2), (-0.56, 1.6, 2.32)), *posts), (0.6, 0.42, 0.24))
+    add("Plinth", boxes(((0.25, -1.15, 0), (1.55, 0.15, FLANGE.z))), (0.12, 0.2, 0.26))
     flange().location = FLANGE
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     turn = Euler((math.radians(VIEW["tilt"]), 0, math.radians(VIEW["turn"]))).to_matrix().to_4x4()
@@ -111,18 +111,18 @@ def measure() -> list[Hit]:
     scene = untyped(bpy.context.scene)
     hits = []
 
-    def add(name: str, kind: str, snap_kind: str, *places: Place, offset: Sequence[float] = (0, 0, 0)) -> None:
+    def store(name: str, kind: str, snap_kind: str, *places: Place, offset: Sequence[float] = (0, 0, 0)) -> None:
         found = [api.snap(view, view.project(np.array(place))[:2] + 1.5, kinds={snap_kind}) for place in places]
         api.add_measurement(kind, found).name = name
         scene.snap_measure.measurements[name].offset = offset
         hits.extend(found)
 
-    add("Window", "DISTANCE", "VERTEX", (0.2, 1.6, 2.1), (1.8, 1.6, 2.1), offset=(0, 0, 0.28))
-    add("Floor", "DISTANCE", "VERTEX", (-2.4, -1.8, -0.15), (2.4, -1.8, -0.15), offset=(0, -0.4, 0))
-    add("Headroom", "CLEARANCE", "FACE", (-1.5, 0.3, 0))
-    add("Wall", "THICKNESS", "FACE", (-2.2, -1.55, 2.3))
-    add("Plinth Side", "AREA", "FACE", (1.55, -0.5, 0.3))
-    add("Bore", "DIAMETER", "VERTEX", FLANGE + Vector((0.18, 0, 0.4)), offset=(0, 0, 0.35))
+    store("Window", "DISTANCE", "VERTEX", (0.2, 1.6, 2.1), (1.8, 1.6, 2.1), offset=(0, 0, 0.28))
+    store("Floor", "DISTANCE", "VERTEX", (-2.4, -1.8, -0.15), (2.4, -1.8, -0.15), offset=(0, -0.4, 0))
+    store("Headroom", "CLEARANCE", "FACE", (-1.5, 0.3, 0))
+    store("Wall", "THICKNESS", "FACE", (-2.2, -1.55, 2.3))
+    store("Plinth Side", "AREA", "FACE", (1.55, -0.5, 0.3))
+    store("Bore", "DIAMETER", "VERTEX", FLANGE + Vector((0.18, 0, 0.4)), offset=(0, 0, 0.35))
     return hits
 
 

@@ -98,6 +98,12 @@ class User:
     def wait(self, turns: int = 2) -> Steps:
         yield from range(turns)
 
+    def settle(self) -> Steps:
+        """Wait for what is drawn only once the view is at rest."""
+        yield from self.wait()
+        time.sleep(0.2)
+        yield from self.wait(3)
+
     def look(self, at: Place, distance: float, tilt: float = 63, turn: float = 46, ortho: bool = False) -> Steps:
         view = self.region_view
         view.view_location, view.view_distance, view.view_perspective = at, distance, "ORTHO" if ortho else "PERSP"

@@ -139,7 +139,7 @@ def ctrl_tab_backspace_enter_and_copy(user):
     yield from nothing_is_left(user)
     with user.inside():
         bpy.ops.view3d.snap_measure_copy_table()
-    assert bpy.context.window_manager.clipboard.splitlines()[1].startswith("Path 1\tPATH\t4\tm\t")
+    assert bpy.context.window_manager.clipboard.splitlines()[1].startswith("1 Path\tPATH\t4\tm\t")
 
 
 def every_kind_has_a_preview_that_the_click_keeps(user):
@@ -160,12 +160,14 @@ def every_kind_has_a_preview_that_the_click_keeps(user):
         ("AREA", [*corners, corners[0]], 12),
     ):
         settings().kind = kind
+        for record in settings().measurements:  # A click on one would select it.
+            record.hide = True
         yield from clicks(user, *points[:-1])
         yield from user.move(user.pixel(points[-1]))
         close(gestures().hover.figure.reading.value, expected, 1e-5)
         yield from user.key("LEFTMOUSE")
         close(values()[-1], expected, 1e-5)
-    user.screenshot("kinds")
+    settings().measurements[-1].hide = True
     settings().kind = "CLEARANCE"
     yield from clicks(user, (2, -1, 0.25))
     assert len(values()) == 9 and "Nothing" in gestures().hover.warning

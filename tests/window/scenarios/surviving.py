@@ -141,6 +141,9 @@ def memory_stays_flat_over_200_starts_and_stops(user):
     yield from nothing_is_left(user)
 
 
+_DELETING = ("DEL", "X", "BACK_SPACE")
+
+
 def _random_input(user, chance):
     """Every key must reach the tool. In Blender's hands it would open menus, under which no user can undo or close."""
     region, screen = user.region, module("viewport.regions")
@@ -155,15 +158,16 @@ def _random_input(user, chance):
         yield from user.key("M", shift=True, alt=True)
         return
     key = chance.choice(
-        ["LEFTMOUSE"] * 8 + [*"XYZKL", "TAB", "BACK_SPACE", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"]
+        ["LEFTMOUSE"] * 8 + [*"XYZKLC", "TAB", "BACK_SPACE", "DEL", "RET", "ESC", "WHEELUPMOUSE", "WHEELDOWNMOUSE"]
     )
     user.send(key, "PRESS", shift=key in "XYZK" and chance.random() < 0.3)
     if key == "LEFTMOUSE" and chance.random() < 0.3:
         user.at = user.at[0] - 20, user.at[1] - 5
         user.send("MOUSEMOVE", "NOTHING")
     user.send(key, "RELEASE")
-    if key == "ESC" or chance.random() < 0.25:  # Real events come in bursts too.
+    if key in ("ESC", "TAB", *_DELETING) or chance.random() < 0.25:  # Real events come in bursts too.
         yield
+    return key
 
 
 def _stored():
@@ -171,7 +175,7 @@ def _stored():
 
 
 def random_events(user):
-    """SNAP_MEASURE_EVENTS sets how many. Only undo and redo may take a measurement away."""
+    """SNAP_MEASURE_EVENTS sets how many. Only undo, redo and the deleting keys may take a measurement away."""
     count, chance, seen = int(os.environ.get("SNAP_MEASURE_EVENTS", "300")), random.Random(7), set()
     switches = [
         "show_dots",
@@ -201,8 +205,8 @@ def random_events(user):
                         "EXEC_DEFAULT", True, location=[chance.uniform(-1, 1) for _ in range(3)]
                     )
         else:
-            yield from _random_input(user, chance)
-        assert name in ("undo", "redo") or before <= _stored(), name
+            name = yield from _random_input(user, chance)
+        assert name in ("undo", "redo") or len(before - _stored()) <= (name in _DELETING), name
         assert not module("scene.notices").posted()
         seen |= _stored()
     print(f"{count} events, {len(seen)} measurements made")

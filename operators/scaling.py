@@ -1,0 +1,172 @@
+"""Scale to a value: resizing objects evenly, so that a measurement reads its true length."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Event, Object
+
+from ..core.errors import Undefined
+from ..core.formats import typed_lengths, units
+from ..core.geometry.vectors import Array
+from ..core.kinds import KINDS
+from ..scene.stubs import Context, Operator, present, untyped
+from ..store import measurement_store, settings
+from ..store.live_measurement import LiveMeasurement
+from ..store.points import Lookup
+from ..store.settings import settings_of
+from ..viewport import panes
+from .commands import NeedsActive
+
+_MOST_FACTOR = 1e9  # Beyond it, float32 transforms lose the model.
+_AGREEMENT = 1e-3  # A share of the length. A feature that is fitted anew may differ a little; one left behind, by more.
+_NOTICEABLE = 1.5  # From this factor on, up or down, the views zoom along.
+_FAR_MARGIN, _NEAR_MARGIN = 4, 0.01  # Of the view's distance, for its clipping range.
+
+
+def _objects_of(live: LiveMeasurement, lookup: Lookup) -> set[Object]:
+    points = [each for point in live.points for each in point.with_crossed()]
+    return {found for point in points if point.owner and (found := point.owner.find(lookup))}
+
+
+def _is_carried(each: Object | None, objects: Collection[Object]) -> bool:
+    """Whether it is one of the objects, or below one."""
+    while each and each not in objects:
+        each = each.parent
+    return each is not None
+
+
+def _resize(root: Object, factor: float, pivot: Array) -> None:
+    """An even scale commutes with every parent's matrix, so only the location must be taken into its space."""
+    world = np.array(root.matrix_world, np.float64)
+    shift = (world[:3, 3] - pivot) * (factor - 1)
+    if root.parent:
+        shift = np.array(root.matrix_basis, np.float64)[:3, :3] @ np.linalg.pinv(world[:3, :3]) @ shift
+    root.location = (np.array(root.location) + shift).tolist()
+    root.scale = (np.array(root.scale) * factor).tolist()
+
+
+def _take_along(context: Context, roots: Collection[Object], factor: float, pivot: Array) -> None:
+    """Dimensions keep their place beside the objects, the section its place in them; views keep them in sight."""
+    own, lookup = settings_of(context.scene), Lookup(context.evaluated_depsgraph_get())
+    for record, live in measurement_store.entries(context.scene):
+        objects = _objects_of(live, lookup)
+        if objects and all(_is_carried(each, roots) for each in objects):
+            record.offset = (np.array(record.offset) * factor).tolist()
+    if own.section_axis != "FACE" and own.is_property_set("section_offset"):
+        center = float(pivot["XYZ".index(own.section_axis)])
+        own.section_offset = center + (own.section_offset - center) * factor
+    for pane in () if bpy.app.background or 1 / _NOTICEABLE < factor < _NOTICEABLE else panes.panes():
+        view, space = pane.region_view, pane.space
+        if pane.window.scene == context.scene and view.view_perspective != "CAMERA":
+            view.view_location = (pivot + (np.array(view.view_location) - pivot) * factor).tolist()
+            view.view_distance *= factor
+            space.clip_start = min(space.clip_start, view.view_distance * _NEAR_MARGIN)
+            space.clip_end = max(space.clip_end, view.view_distance * _FAR_MARGIN)
+
+
+def scale_to(context: Context, length: float, use_selection: bool) -> tuple[float, list[Object]]:
+    """By the active measurement. Returns the factor and the objects; or raises Undefined, and changes nothing."""
+    live = present(measurement_store.active(context.scene)).live
+    chosen = set(context.selected_objects or ()) if use_selection else _objects_of(live, Lookup())
+    roots = [each for each in chosen if not _is_carried(each.parent, chosen)]
+    if not roots:
+        raise Undefined("Nothing is selected" if use_selection else "The measurement is on no object")
+    if linked := [each.name for each in roots if each.library]:
+        raise Undefined(f'"{linked[0]}" is linked from another file, and cannot be scaled')
+    factor = length / live.reading.value if live.reading.value else math.inf
+    if not 1 / _MOST_FACTOR < factor < _MOST_FACTOR:
+        raise Undefined("That is too far from the measured length to scale to")
+    pivot = np.array([each.matrix_world for each in roots], np.float64).mean(0)[:3, 3]
+    before = [(each, each.location.copy(), each.scale.copy()) for each in roots]
+    for each in roots:
+        _resize(each, factor, pivot)
+    now = present(measurement_store.active(context.scene)).live
+    if now.problem or not math.isclose(now.reading.value, length, rel_tol=_AGREEMENT):
+        for each, location, scale in before:
+            each.location, each.scale = location, scale
+        raise Undefined(
+            "Nothing was scaled, since the measurement would not read that length."
+            " It rests on other objects or on points in empty space too, or a constraint holds the scale"
+        )
+    _take_along(context, roots, factor, pivot)
+    return factor, roots
+
+
+class VIEW3D_OT_snap_measure_scale(NeedsActive, Operator):
+    """Type the true length of the active measurement, and scale objects evenly to match. The view zooms along"""
+
+    bl_idname = "view3d.snap_measure_scale"
+    bl_label = "Scale to a Value"
+    bl_options = {"UNDO"}
+    bl_property = "length"
+
+    length: StringProperty(
+        name="True Length", description="With its unit, such as 12.5 mm or 3'4\"", options={"SKIP_SAVE"}
+    )
+    objects: EnumProperty(
+        name="Scale",
+        description="Which objects to scale",
+        items=[
+            ("MEASURED", "Measured", "The objects that the measurement is on, with their children"),
+            ("SELECTED", "Selected", "The selected objects, with their children"),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if not super().poll(context):
+            return False
+        own = settings_of(context.scene)
+        live = measurement_store.known(context.scene, own.measurements[own.active_index])
+        if context.mode != "OBJECT":
+            untyped(cls).poll_message_set("Objects are scaled in Object Mode")
+            return False
+        untyped(cls).poll_message_set("The active measurement must be a length, and not broken")
+        return live is not None and KINDS[live.kind].quantity == "LENGTH" and not live.problem
+
+    def _wanted(self, context: Context) -> float:
+        """The length as typed, in Blender units."""
+        entry = measurement_store.active(context.scene)
+        if entry is None or entry.live.problem:
+            raise Undefined("The measurement is broken")
+        return typed_lengths.parse(self.length, settings.unit_style(context.scene), entry.live.reading.value)
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        measured = present(measurement_store.active(context.scene)).live.reading.value
+        style = settings.unit_style(context.scene)._replace(second_unit="NONE", decimals=None)
+        self.length = self.length or units.text(measured, "LENGTH", style)
+        return {*context.window_manager.invoke_props_dialog(self, width=320, confirm_text="Scale")}
+
+    def draw(self, context: Context) -> None:
+        layout = present(self.layout)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "length")
+        layout.row().prop(self, "objects", expand=True)
+        try:
+            self._wanted(context)
+        except Undefined as error:
+            row = layout.row()
+            row.alert = True
+            row.label(text=str(error), translate=False)
+
+    def execute(self, context: Context) -> set[str]:
+        try:
+            factor, roots = scale_to(context, self._wanted(context), self.objects == "SELECTED")
+        except Undefined as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        what = f'"{roots[0].name}"' if len(roots) == 1 else f"{len(roots)} objects"
+        if any(each.animation_data and each.animation_data.action for each in roots):
+            self.report({"WARNING"}, f"Scaled {what} by {factor:.5g}. Keyframes on the transform will set it back")
+        else:
+            self.report({"INFO"}, f"Scaled {what} by {factor:.5g}")
+        return {"FINISHED"}
+
+
+CLASSES = (VIEW3D_OT_snap_measure_scale,)

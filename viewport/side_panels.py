@@ -1,0 +1,60 @@
+"""How far down the sidebar's panels and the toolbar's buttons reach. Below them, the view shows through.
+
+Blender does not tell, so each time such a region is drawn, one column of its pixels is read.
+"""
+
+from __future__ import annotations
+
+import bpy
+import gpu
+import numpy as np
+from bpy.types import Region
+
+from ..scene import changes, notices
+from ..scene.stubs import current_context, untyped
+from . import panes
+
+TYPES = ("UI", "TOOLS")
+_OPAQUE = 128  # Of 255. Panels are more so, and their shadows less.
+_handles: list[tuple[object, str]] = []
+_empty_rows: dict[int, int] = {}  # By the region's address.
+
+
+def empty_rows(region: Region) -> int:
+    """The height of the empty column under a region's contents."""
+    return _empty_rows.get(region.as_pointer(), 0) if region.type in TYPES else 0
+
+
+def _redraw_views() -> None:
+    panes.redraw("WINDOW")
+
+
+def _look() -> None:
+    context = current_context()
+    region, rows = context.region, 0
+    with notices.reporting("Drawing"):
+        _, _, width, height = gpu.state.viewport_get()
+        if context.preferences.system.use_region_overlap and min(width, height) > 1:
+            column = np.empty(height * 4, np.uint8)
+            data = untyped(gpu.types).Buffer("UBYTE", len(column), column)
+            untyped(gpu.state).active_framebuffer_get().read_color(width // 2, 0, 1, height, 4, 0, "UBYTE", data=data)
+            rows = int((column[3::4] >= _OPAQUE).argmax())
+    if rows != empty_rows(region):
+        _empty_rows[region.as_pointer()] = rows
+        if len(untyped(context.scene).snap_measure.measurements) and not bpy.app.timers.is_registered(_redraw_views):
+            bpy.app.timers.register(_redraw_views)
+
+
+def register() -> None:
+    for kind in TYPES:
+        _handles.append((bpy.types.SpaceView3D.draw_handler_add(_look, (), kind, "POST_PIXEL"), kind))
+
+
+def unregister() -> None:
+    while _handles:
+        bpy.types.SpaceView3D.draw_handler_remove(*_handles.pop())
+    if bpy.app.timers.is_registered(_redraw_views):
+        bpy.app.timers.unregister(_redraw_views)
+
+
+LISTENERS = (changes.on_load.to(_empty_rows.clear),)
