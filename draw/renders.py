@@ -42,9 +42,9 @@ def _borrowed(owner: bpy_struct, **values: object) -> Iterator[None]:
     before = {name: getattr(owner, name) for name in values if hasattr(owner, name)}
 
     def apply(wanted: dict[str, object]) -> None:
-        for name in before:
-            if getattr(owner, name) != wanted[name]:
-                setattr(owner, name, wanted[name])
+        for name, value in wanted.items():
+            if name in before and getattr(owner, name) != value:
+                setattr(owner, name, value)
 
     try:
         apply(values)
@@ -60,6 +60,9 @@ def rendered(scene: Scene) -> Array:
         stack.enter_context(_borrowed(scene.render, use_crop_to_border=False, use_sequencer=False, use_multiview=False))
         if "FINISHED" not in bpy.ops.render.render(scene=scene.name):
             raise RuntimeError("the render was cancelled")
+        if video := scene.render.ffmpeg:  # Going back to a video format may load a preset into these.
+            names = [each.identifier for each in untyped(video).bl_rna.properties if not each.is_readonly]
+            stack.enter_context(_borrowed(video, **{name: getattr(video, name) for name in names}))
         as_png = {"media_type": "IMAGE", "file_format": "PNG", "color_mode": "RGBA", "color_depth": "8"}
         stack.enter_context(_borrowed(scene.render.image_settings, **as_png))
         path = str(Path(stack.enter_context(tempfile.TemporaryDirectory())) / "render.png")

@@ -24,13 +24,13 @@ _RIGHT = np.array([1.0, 0.0])
 
 
 def width_of(text: str) -> float:
-    """In millimeters, by the widths of Arial; the reader's font may differ."""
+    """In millimeters, a little over Arial's widths, since the reader's font may differ."""
 
     def ems(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF" or character in "MW@%":
             return 1.0
         return (
-            0.3 if character in " .,:;'′()[]/ijltfrI°²³" else 0.8 if character.isupper() or character in "mw" else 0.56
+            0.3 if character in " .,:;'′()[]/ijltfrI°²³" else 0.8 if character.isupper() or character in "mw" else 0.6
         )
 
     return sum(map(ems, text)) * TEXT_HEIGHT * 1.4 + 0.6

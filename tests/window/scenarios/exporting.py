@@ -80,7 +80,9 @@ def an_image_takes_the_cameras_frame_and_the_render(user):
     module("api").add_measurement("DISTANCE", [(1, -1, 1), (1, 1, 1)])
     settings().measurements[0].color, render = GREEN, bpy.context.scene.render
     render.engine, render.resolution_percentage = "BLENDER_WORKBENCH", 25
-    found = []
+    if hasattr(render.image_settings, "media_type"):
+        render.image_settings.media_type = "VIDEO"
+    render.image_settings.file_format, render.ffmpeg.format, render.ffmpeg.gopsize, found = "FFMPEG", "MPEG4", 7, []
     for background in ("VIEWPORT", "RENDER", "TRANSPARENT"):
         path = str(user.folder / f"{background.lower()}.png")
         with user.inside():
@@ -90,3 +92,4 @@ def an_image_takes_the_cameras_frame_and_the_render(user):
         assert pixels[100, 240, 3] == (background != "TRANSPARENT")
         yield
     assert min(found) > 10
+    assert (render.image_settings.file_format, render.ffmpeg.format, render.ffmpeg.gopsize) == ("FFMPEG", "MPEG4", 7)
