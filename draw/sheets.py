@@ -54,7 +54,7 @@ def of_view(scene: Scene, depsgraph: Depsgraph, view: View, scale: float) -> Ste
     own, scope, style = settings_of(scene), cutaway.scope(scene), settings.unit_style(scene)
     if scope.section:
         view = view.with_display(view.display._replace(clip_planes=(scope.section,)))
-    flat, with_names = projection.of_view(view), getattr(own, "show_names", False)
+    flat, with_names = projection.of_view(view), own.show_names
     measurements = [
         Measured(record.name, live.kind, live.reading, np.array(record.offset), bool(live.problem))
         for record, live in (measurement_store.entries(scene, depsgraph) if own.show_measurements else [])

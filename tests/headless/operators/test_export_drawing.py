@@ -238,3 +238,13 @@ def test_crowded_labels_are_all_there_and_apart(api, svg):
     ).T
     overlaps = (np.abs(x - x[:, None]) < width) & (np.abs(y - y[:, None]) < height)
     assert len(grounds) == overlaps.sum() == 12
+
+
+def test_names_stand_beside_their_values_when_labels_show_them(api, dxf):
+    api.add_measurement("DISTANCE", [(0, 0, 0), (3, 0, 0)]).name = "Tür <>\n{1}"
+    api.add_measurement("AREA", [(0, 1, 0), (2, 1, 0), (0, 3, 0)]).name = "Hall"
+    look()
+    assert texts(dxf()) == ["2 m²"]
+    settings().show_names = True
+    model = dxf()
+    assert texts(model) == ["Tür <> {1}", "Hall", "2 m²"] and model.query("DIMENSION")[0].dxf.text == "3 m"
