@@ -11,7 +11,7 @@ from bpy.types import Object
 
 from ..core.geometry.curves import polylines
 from ..core.geometry.mesh import EMPTY, LARGEST, LINES, POINTS, SMALL, TRIANGLES, Mesh
-from ..core.geometry.vectors import NEXT, Array, blocks
+from ..core.geometry.vectors import NEXT, Array, blocks, dot, triangle_normals, unit
 from . import notices
 from .counters import counters
 from .stubs import original_of, present, untyped
@@ -24,6 +24,8 @@ _C_TYPES = {("i", 4): np.intc, ("u", 4): np.uintc}
 _CHECKSUM_WIDTH = 1021  # A prime, so that no stride of a regular mesh lines up with it.
 _HIDING = {POINTS: ".hide_vert", LINES: ".hide_edge", TRIANGLES: ".hide_poly"}
 _SCULPTING = '"{}" cannot be measured in Sculpt Mode with Multires or Dyntopo'
+_ALL_SIDES, _QUAD_SIDES = 0b111, (0b011, 0b110)  # The latter of a quad that is divided from its first corner.
+_UNFOLDED = 0.1  # A cosine between a quad's halves, safely above the zero at which Blender divides it anew.
 Geometry = bpy.types.Mesh | bpy.types.PointCloud | bpy.types.Curves
 
 
@@ -67,7 +69,7 @@ def _read_faces(data: bpy.types.Mesh, mesh: Mesh, face_count: int, vertices: Arr
     count = len(vertices) - 2 * face_count
     if count == face_count:
         mesh.triangles, mesh.triangle_faces = vertices.reshape(-1, 3), np.arange(count, dtype=np.int32)
-        mesh.triangle_sides = np.full(count, 0b111, np.uint8)
+        mesh.triangle_sides = np.full(count, _ALL_SIDES, np.uint8)
         return
     mesh.triangles = triangles = _triangle_corners(data, count)
     if count > SMALL or len(mesh.edges) > SMALL or len(mesh.positions) > SMALL:
@@ -101,6 +103,21 @@ def _hide_with_faces(data: bpy.types.Mesh, mesh: Mesh) -> None:
         hidden[corners[~is_shown]], hidden[corners[is_shown]] = True, False
 
 
+def _keeps_its_triangles(before: Mesh, now: Mesh) -> bool:
+    """Whether an edit has bent only quads, and none so far that Blender divides it along its other diagonal."""
+    vertices = now.moved_since(before)
+    if vertices is None or not before.has_derived(TRIANGLES) or before.shown(TRIANGLES) is not None:
+        return False
+    triangles = before.elements_at(TRIANGLES, vertices)
+    faces = np.unique(before.triangle_faces[triangles[before.triangle_sides[triangles] != _ALL_SIDES]])
+    starts, ends = (before.triangle_faces.searchsorted(faces, side) for side in ("left", "right"))
+    pairs = starts[:, None] + np.arange(2)
+    if (ends - starts != 2).any() or (before.triangle_sides[pairs] != _QUAD_SIDES).any():
+        return False
+    normals = unit(triangle_normals(now.positions[now.triangles[pairs]].astype(np.float64)))
+    return bool((dot(normals[:, 0], normals[:, 1]) > _UNFOLDED).all())
+
+
 def _merely_moved(data: bpy.types.Mesh, mesh: Mesh, corners: Array, previous: Mesh) -> Mesh | None:
     """The previous state of a large mesh with the new positions, if its edges and faces are the same."""
     face_count, count = len(data.polygons), len(previous.triangles)
@@ -111,7 +128,7 @@ def _merely_moved(data: bpy.types.Mesh, mesh: Mesh, corners: Array, previous: Me
     if mesh.shared("corners", bytes) != previous.shared("corners", bytes):
         return None
     moved = previous.moved(mesh.positions)
-    if moved is previous or count == face_count:
+    if moved is previous or count == face_count or _keeps_its_triangles(previous, moved):
         return moved
     if _checksum(_triangle_corners(data, count)) == previous.shared("triangle corners", bytes):
         return moved

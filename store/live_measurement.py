@@ -4,55 +4,42 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..core import kinds
+from ..core.anchors import lasting
 from ..core.errors import Undefined
+from ..core.features import centers
 from ..core.features.feature import Feature
 from ..core.formats import captions, units
 from ..core.geometry import hit as hits
 from ..core.geometry.hit import Body
-from ..core.geometry.vectors import Array
+from ..core.geometry.vectors import Array, transform
 from ..core.kinds import KINDS
 from ..core.kinds.kind import locations
 from ..core.measuring.pick import Pick, resolved
 from ..core.measuring.reading import Reading, along
-from ..core.saved import Json
 from ..scene.counters import counters
 from ..scene.ray_casting import SceneCaster
+from . import saved_readings
 from .links import Lookup, ObjectLink
 from .points import Point
 
 
-def _dump_reading(reading: Reading) -> Json:
-    """What a broken measurement still shows. Outlines and fills are left out, since they grow with the mesh."""
-    return {
-        "parts": {name: float(value) for name, value in reading.parts.items()},
-        "deviation": float(reading.deviation),
-        "is_fitted": bool(reading.is_fitted),
-        "remark": reading.remark,
-        "label_at": reading.label_at.tolist(),
-        "dimensions": reading.dimensions.tolist(),
-        "span_remarks": reading.span_remarks,
-    }
+class _Measured(NamedTuple):
+    """One measuring, from which later states are reached by a motion."""
+
+    bodies: list[Body]
+    features: list[Feature]  # Of its picks and of its reading.
+    locations: Array
+    picked: list[Array]  # The points' own locations, before any lock.
 
 
-def _load_reading(data: Json, plain: Reading) -> Reading:
-    dimensions = np.array(data["dimensions"], float).reshape(-1, 2, 3)
-    label_at, deviation = np.array(data["label_at"], float).reshape(3), float(data["deviation"])
-    stand_in = Feature("PLANE", label_at, None, None, deviation, 0, is_fitted=bool(data["is_fitted"]))
-    return replace(
-        plain,
-        label_at=label_at,
-        dimensions=dimensions,
-        lines=plain.lines[:0] if len(dimensions) else plain.lines,
-        parts={str(name): float(value) for name, value in dict(data["parts"]).items()},
-        features=(stand_in,) if deviation or stand_in.is_fitted else (),
-        remark=str(data["remark"]),
-        span_remarks=tuple(map(str, data["span_remarks"])),
-    )
+def _feature_of(pick: Pick) -> Feature | None:
+    is_center = pick.hit.kind == "CIRCLE_CENTER"
+    return pick.feature or (centers.round_feature(centers.seed_of(pick.hit)) if is_center else None)
 
 
 class LiveMeasurement:
@@ -70,7 +57,10 @@ class LiveMeasurement:
         self._problem = ""
         self._locations = locations(resolved([Pick(hits.free(point.location), point.lock) for point in points]))
         self._reading = Reading(value, self._locations.mean(0), lines=along(self._locations), plane=plane)
-        self._bodies: list[Body] | None = None  # What it was last measured on.
+        self._bodies: list[Body] | None = None  # As of the last update.
+        self._measured: _Measured | None = None  # None while it is broken.
+        self._motion: Array | None = None  # Since then. `_reading` is from before it,
+        self._moved: Reading | None = None  # and this from after it, once something needs the figure.
 
     def _current(self) -> LiveMeasurement:
         if self.is_stale and self.refresh:
@@ -79,6 +69,13 @@ class LiveMeasurement:
 
     @property
     def reading(self) -> Reading:
+        if self._current()._motion is not None and self._moved is None:
+            self._moved = lasting.moved(self._reading, cast(Array, self._motion))
+        return self._moved or self._reading
+
+    @property
+    def values(self) -> Reading:
+        """The reading for its numbers alone. Its figure, which may be large, may be of an earlier place."""
         return self._current()._reading
 
     @property
@@ -113,13 +110,13 @@ class LiveMeasurement:
         return max((anchor.mesh.size for anchor in anchors if anchor and anchor.mesh), default=0)
 
     def text(self, style: units.Style) -> str:
-        return captions.of_value(self.kind, self.reading, style)
+        return captions.of_value(self.kind, self.values, style)
 
     def copied_text(self, style: units.Style) -> str:
         return self.text(style) + (" (broken)" if self.problem else "")
 
     def keep_reading_of(self, other: LiveMeasurement) -> None:
-        self._reading = other._reading
+        self._reading = other.reading
 
     def picks(self, lookup: Lookup) -> list[Pick | None]:
         """Each point as it is now, or None if it is lost."""
@@ -136,7 +133,7 @@ class LiveMeasurement:
         bodies, problem = [], None
         for point in self._all_points:
             try:
-                bodies.append(point.follow(lookup, self.reshaped))
+                bodies.append(point.follow(lookup, self.reshaped, bool(KINDS[self.kind].shapes)))
             except Undefined as error:
                 problem = problem or Undefined(str(error))
         self.is_behind, self.reshaped = False, set()
@@ -147,9 +144,12 @@ class LiveMeasurement:
         for point in self._all_points:
             if point.element:
                 point.element.forget_mesh()
-        self._bodies, self.caster = None, SceneCaster()
-        self._reading = _load_reading(_dump_reading(self._reading), replace(self._reading, fill=np.empty((0, 3, 3))))
-        self.is_stale = self.is_behind = True
+        plain = Reading(
+            self._reading.value, self._reading.label_at, lines=along(self._locations), plane=self._reading.plane
+        )
+        self._reading = saved_readings.load(saved_readings.dump(self._reading, self._motion), plain)
+        self._bodies = self._measured = self._motion = self._moved = None
+        self.caster, self.is_stale, self.is_behind = SceneCaster(), True, True
 
     def update(self, lookup: Lookup) -> None:
         """Measure again if anything it rests on differs. A broken one keeps its last value and figure."""
@@ -157,19 +157,56 @@ class LiveMeasurement:
         before, self._bodies = self._bodies, None
         found = self.follow(lookup)
         if isinstance(found, Undefined):
-            self._problem = str(found)
+            self._problem, self._measured = str(found), None
             return
-        is_same = before is not None and all(
-            old.mesh is new.mesh and np.array_equal(old.matrix, new.matrix)
-            for old, new in zip(before, found, strict=True)
-        )
-        if not is_same or (self.is_disturbed and self.caster.was_used):
-            self._measure(lookup)
+        if before is None or (self.is_disturbed and self.caster.was_used) or not self._lasts(before, found):
+            self._measure(lookup, found)
         self._bodies, self.is_disturbed = found, False
 
-    def _measure(self, lookup: Lookup) -> None:
+    def _lasts(self, before: list[Body], now: list[Body]) -> bool:
+        """Whether the last reading holds, if need be in another place."""
+        pairs, measured = list(zip(before, now, strict=True)), self._measured
+        is_edited = any(old.mesh is not new.mesh or old.owner != new.owner for old, new in pairs)
+        is_moved = any(old.matrix.tobytes() != new.matrix.tobytes() for old, new in pairs)
+        if not (is_edited or is_moved):
+            return True
+        if measured is None or self.caster.was_used or (is_edited and not self._is_edited_elsewhere(measured, pairs)):
+            return False
+        if is_moved:
+            motion = lasting.rigid_motion(measured.bodies, now)
+            if motion is None or not self._is_carried_by(motion):
+                return False
+            self._motion, self._moved, self._locations = motion, None, transform(motion, measured.locations)
+            for point, location in zip(self.points, measured.picked, strict=True):
+                point.location = transform(motion, location)
+        return True
+
+    def _is_carried_by(self, motion: Array) -> bool:
+        """Locks, plans, steps along the axes and slopes refer to the world's directions."""
+        if any(point.owner is None for point in self.points):
+            return False
+        is_slope = len(self.points) == 1 and KINDS[self.kind].quantity == "ANGLE"
+        has_directions = is_slope or self.plane is not None or "X" in self._reading.parts
+        is_turned = (motion[:3, :3] != np.eye(3)).any()
+        return not (is_turned and (has_directions or any(point.lock for point in self.points)))
+
+    def _is_edited_elsewhere(self, measured: _Measured, pairs: list[tuple[Body, Body]]) -> bool:
+        if not measured.features and len(pairs) > 1:
+            return False  # Measuring between mere elements is quicker than asking.
+        for point, first, (old, new) in zip(self._all_points, measured.bodies, pairs, strict=True):
+            if old.mesh is not new.mesh or old.owner != new.owner:
+                box = lasting.edited_box(old.mesh, new.mesh) if old.owner == new.owner else None
+                if box is None or point.element is None:
+                    return False
+                if not lasting.is_far(
+                    box, first, self._reading, measured.features, point.element.corners_in(first.mesh)
+                ):
+                    return False
+        return True
+
+    def _measure(self, lookup: Lookup, bodies: list[Body]) -> None:
         counters["recomputes"] += 1
-        self._problem, self.caster = "Measuring failed", SceneCaster(lookup.depsgraph)
+        self._problem, self._measured, self.caster = "Measuring failed", None, SceneCaster(lookup.depsgraph)
         try:
             picks = [point.pick(lookup) for point in self.points]
             placed = resolved(picks)
@@ -177,9 +214,11 @@ class LiveMeasurement:
         except Undefined as error:
             self._problem = str(error)
             return
-        self._problem, self._locations = "", locations(placed)
+        self._problem, self._locations, self._motion, self._moved = "", locations(placed), None, None
         for point, pick in zip(self.points, picks, strict=True):
             point.location = pick.location
+        features = [*self._reading.features, *filter(None, map(_feature_of, picks))]
+        self._measured = _Measured(bodies, features, self._locations, [point.location for point in self.points])
 
     def object_names(self, lookup: Lookup) -> list[str]:
         links = [point.owner for point in self._current().points if point.owner]
@@ -191,7 +230,7 @@ class LiveMeasurement:
         """JSON keeps every bit of a float64, where Blender's own properties hold float32."""
         points = [point.dump(lookup) for point in self.points]
         data = {"kind": self.kind, "value": float(self._reading.value), "problem": self._problem, "points": points}
-        data["reading"] = _dump_reading(self._reading)
+        data["reading"] = saved_readings.dump(self._reading, self._motion)
         return json.dumps(data if self.plane is None else data | {"plane": self.plane.tolist()})
 
     @staticmethod
@@ -206,7 +245,7 @@ class LiveMeasurement:
             live = LiveMeasurement(data["kind"], points, float(data["value"]), plane)
             live._problem = str(data["problem"])
             if "reading" in data:
-                live._reading = _load_reading(data["reading"], live._reading)
+                live._reading = saved_readings.load(data["reading"], live._reading)
         except (ValueError, TypeError, KeyError, AttributeError):
             return None
         return live

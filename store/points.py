@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from bpy.types import Object
 
-from ..core.anchors import heirs, instances, recipes
+from ..core.anchors import heirs, instances, recipes, reseeding
 from ..core.anchors.elements import ElementAnchor
 from ..core.anchors.history import History
 from ..core.anchors.recipes import Recipe
@@ -111,10 +111,11 @@ class Point:
     def links(self) -> list[ObjectLink]:
         return [link for each in self.with_crossed() for link in (each.owner, each.source) if link]
 
-    def follow(self, lookup: Lookup, reshaped: Set[int] = frozenset()) -> Body:
+    def follow(self, lookup: Lookup, reshaped: Set[int] = frozenset(), may_slide: bool = False) -> Body:
         """Keep up with edits, and return its body now. Raises Undefined if it is lost.
 
-        `reshaped` names the objects that have changed or appeared since the last time.
+        `reshaped` names the objects that have changed or appeared since the last time. With `may_slide`, any place
+        on its feature will do.
         """
         if self.owner is None:
             return hits.NOWHERE
@@ -126,12 +127,18 @@ class Point:
         if self.element is None:
             evaluated = _evaluated(self.owner, lookup)
             return Body(EMPTY, np.array(evaluated.matrix_world, np.float64), self.owner.uid, self.owner.name)
-        body, was_lost = None, self.element.history.is_lost
+        body, recipe, was_lost = None, None, self.element.history.is_lost
         try:
             body, recipe = _object_body(self.owner, self.element, lookup)
             self.element.follow(body, recipe)
         except Undefined:
             heir = self._former(lookup) or (None if was_lost else self._heir(lookup, reshaped, body is None))
+            shape = self.shape if may_slide else ""
+            if heir is None and body and not was_lost and (shape or self.element.kind == "CIRCLE_CENTER"):
+                anchor = reseeding.reseeded(self.element, shape, body, recipe)
+                if anchor:
+                    self.element = anchor
+                    return body
             if heir is None:
                 raise
             self.element.forget_mesh()
@@ -200,7 +207,7 @@ class Point:
         """On the body that `follow` has returned."""
         if self.owner is None:
             return hits.free(self.location)
-        return self.element.hit_on(body, self.element.history.latest) if self.element else hits.on_origin(body)
+        return self.element.hit_on(body) if self.element else hits.on_origin(body)
 
     def pick(self, lookup: Lookup) -> Pick:
         """As it is now. Raises Undefined if it is lost."""

@@ -171,7 +171,8 @@ class Recut:
         return int(found[0]) if len(found) == 1 else None
 
     def follow(self, seen: Snapshot, arity: int, needs_corners: bool) -> Snapshot | None:
-        if needs_corners:
+        is_at_end = arity == LINES and np.abs(seen.positions - seen.point).max(1).min() <= 2 * self.tolerance
+        if needs_corners or is_at_end:
             vertices = [self._vertex(position) for position in seen.positions]
             return None if None in vertices else places.with_corners(self.mesh, seen, arity, np.array(vertices))
         place = self._place(seen.point, seen.positions)

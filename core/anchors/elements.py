@@ -23,6 +23,7 @@ from .matching import Points
 from .recipes import Recipe
 
 _ELEMENTS = {POINTS: "vertex", LINES: "edge", TRIANGLES: "face"}
+_SEED_KINDS = {POINTS: "VERTEX", LINES: "EDGE", TRIANGLES: "FACE"}
 
 
 def _side_of(hit: Hit) -> tuple[int, float]:
@@ -91,6 +92,11 @@ class ElementAnchor:
         """Whether it is defined by its element's vertices, as opposed to a place on it."""
         return self.arity == POINTS or self.kind in ("MIDPOINT", "FACE_CENTER")
 
+    def corners_in(self, mesh: Mesh) -> Array:
+        """The vertices of its whole element."""
+        seen = self.history.latest
+        return mesh.face_vertices(seen.number) if self.arity == TRIANGLES else seen.vertices
+
     def carry(self, matrix: Array) -> None:
         """Take what it remembers into another space."""
         seen = self.history.latest
@@ -133,7 +139,7 @@ class ElementAnchor:
 
     def locate(self, body: Body, recipe: Recipe | None = None) -> Hit:
         self.follow(body, recipe)
-        return self.hit_on(body, self.history.latest)
+        return self.hit_on(body)
 
     def _find(self, mesh: Mesh, recipe: Recipe | None, tolerance: float) -> Snapshot | None:
         history, latest = self.history, self.history.latest
@@ -160,9 +166,19 @@ class ElementAnchor:
             faces = mesh.triangle_faces[np.isin(mesh.triangles, seen.vertices).sum(1) >= 2]
             holding = [face for face in np.unique(faces) if set(seen.vertices) <= set(mesh.face_vertices(face))]
             return seen._replace(number=int(holding[0])) if holding else None
+        if seen and self._has_slid(mesh, seen, recipe, tolerance):
+            return self.search(mesh, tolerance)
         if seen is None and history.may_search(now, mesh.topology, tolerance):
             return self.search(mesh, tolerance)
         return seen
+
+    def _has_slid(self, mesh: Mesh, seen: Snapshot, recipe: Recipe | None, tolerance: float) -> bool:
+        """Whether only a face's border has moved, as with a Bevel's width. Then a point on it stays where it is."""
+        if self.arity != TRIANGLES or self.needs_corners or not (recipe and self.recipe and recipe.is_only_trimmed):
+            return False
+        steps = mesh.positions[seen.vertices] - seen.positions
+        is_in_plane = np.abs(steps @ unit(seen.facing)).max() <= tolerance
+        return is_in_plane and np.ptp(steps, axis=0).max() > tolerance and recipe.has_mesh_of(self.recipe, tolerance)
 
     def _has_missed_cut(self, recipe: Recipe, tolerance: float) -> bool:
         """Whether a cutter has moved since the file was saved."""
@@ -216,23 +232,26 @@ class ElementAnchor:
             return seen
         if self.needs_corners or (vertices is None and self._has_twin_edge(tolerance)):
             return None
-        return places.on_line(mesh, latest, latest.point, unit(latest.positions[1] - latest.positions[0]), tolerance)
+        return places.on_line(mesh, latest, latest.point, latest.inward, tolerance)
 
     def _has_twin_edge(self, tolerance: float) -> bool:
         """Whether another edge may have run through its place, as where two solids touch."""
         latest = self.history.latest
-        heading = unit(latest.positions[1] - latest.positions[0])
-        return self.mesh is None or places.on_line(self.mesh, latest, latest.point, heading, tolerance) is None
+        return self.mesh is None or places.on_line(self.mesh, latest, latest.point, latest.inward, tolerance) is None
 
-    def hit_on(self, body: Body, seen: Snapshot) -> Hit:
-        if self.kind == "CIRCLE_CENTER":
-            seed = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights)
-            return centers.center_hit(centers.seed_of(seed))
-        hit = hits.on_element(self.kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
+    def seed_on(self, body: Body) -> Hit:
+        """The place on its element, which for a center is not the center itself."""
+        seen = self.history.latest
+        kind = _SEED_KINDS[self.arity] if self.kind == "CIRCLE_CENTER" else self.kind
+        hit = hits.on_element(kind, body, self.arity, seen.number, seen.vertices, seen.weights, seen.heading)
         if hit.normal is None:
             return hit
         corner, sign = seen.side
         return hit.facing(spoke_normal(body.world(seen.vertices), corner) * sign * body.handedness)
+
+    def hit_on(self, body: Body) -> Hit:
+        seed = self.seed_on(body)
+        return centers.center_hit(seed) if self.kind == "CIRCLE_CENTER" else seed
 
     def dump(self) -> Json:
         data = {"kind": self.kind, "arity": self.arity, **self.history.dump()}

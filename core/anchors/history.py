@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.vectors import Array, cross
+from ..geometry.vectors import Array, cross, unit
 from ..saved import Json
 from . import matching
 from .matching import Points
@@ -39,6 +39,11 @@ class Snapshot(NamedTuple):
     @property
     def facing(self) -> Array:
         return spoke_normal(self.positions, self.side[0]) * self.side[1]
+
+    @property
+    def inward(self) -> Array:
+        """Of an edge: the unit direction from its point to its farther end."""
+        return unit(self.positions[1] - self.positions[0]) * (1 if self.weights[0] >= self.weights[1] else -1)
 
     def mirrored(self) -> Snapshot:
         return self._replace(side=(self.side[0], -self.side[1]))

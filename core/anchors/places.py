@@ -64,7 +64,7 @@ def on_line(mesh: Mesh, seen: Snapshot, point: Array, heading: Array, tolerance:
     is_on, along = length(cross(offsets, heading)) <= 2 * tolerance, offsets @ heading
     pieces = (is_on[mesh.edges[:, 0]] & is_on[mesh.edges[:, 1]]).nonzero()[0]
     start, end = along[mesh.edges[pieces]].T
-    holding = ((np.minimum(start, end) <= 0) & (np.maximum(start, end) > 0)).nonzero()[0]
+    holding = ((np.minimum(start, end) <= tolerance) & (np.maximum(start, end) > tolerance)).nonzero()[0]
     if len(holding) != 1:
         return None
     edge, share = int(pieces[holding[0]]), start[holding[0]] / (start - end)[holding[0]]

@@ -11,6 +11,9 @@ from ..geometry.mesh import Mesh
 from ..geometry.vectors import Array, transform
 
 OWN_MESH = 0  # The key of the operand that is the object's mesh before its modifiers.
+_UNSTRETCHING = frozenset(
+    {"BEVEL", "ARRAY", "MIRROR", "BOOLEAN", "SUBSURF", "TRIANGULATE", "WEIGHTED_NORMAL", "EDGE_SPLIT"}
+)
 
 
 class Operand(NamedTuple):
@@ -28,6 +31,15 @@ class Recipe(NamedTuple):
     keeps_numbers: bool  # Their settings move vertices, or add some at the end, and never reorder them.
     is_editing: bool  # Then `counts` and `samples` are from before Edit Mode.
     operands: dict[int, Operand]  # Of its Booleans, by session_uid.
+
+    @property
+    def smoothing(self) -> int:
+        return sum(step in ("SUBSURF", "MULTIRES") for step in self.steps)
+
+    @property
+    def is_only_trimmed(self) -> bool:
+        """Whether it has a Bevel, and nothing that stretches a face."""
+        return "BEVEL" in self.steps and _UNSTRETCHING.issuperset(self.steps) and not self.is_editing
 
     def has_mesh_of(self, other: Recipe, tolerance: float) -> bool:
         return self.counts == other.counts and np.abs(self.samples - other.samples).max(initial=0) <= tolerance

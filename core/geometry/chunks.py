@@ -26,6 +26,16 @@ class Chunks(NamedTuple):
     def elements(self, chosen: Array) -> Array:
         return self.order[spans(*self.ranges(chosen))[0]]
 
+    def holding(self, points: Array) -> Array:
+        """The chunks whose boxes hold any of a few (n, 3) points."""
+        if self.boxes is None:
+            return np.arange(-(-len(self.order) // SIZE))
+        near = boxes.touching(self.boxes, box_round(points))
+        slack = tolerances.FLOAT32_STORED * np.abs(points).max()
+        return near[
+            (np.abs(self.boxes[:3, near, None] - points.T[:, None]) <= self.boxes[3:, near, None] + slack).all(0).any(1)
+        ]
+
 
 def _sorted_by(keys: Array) -> Array:
     """Argsort of 32-bit keys in linear time: numpy radix-sorts 16 bits at once."""
@@ -83,7 +93,7 @@ def mended(old: Chunks, positions: Array, elements: Array | None, left: Array, m
     """The same chunks after a few vertices have moved; `left` is their (n, 3) old positions."""
     if old.boxes is None or not len(old.order):
         return old
-    stale = boxes.touching(old.boxes, box_round(left))
+    stale = old.holding(left)
     chunk_boxes = old.boxes.copy()
     chunk_boxes[:, stale] = bound(positions, elements, old.elements(stale), margin).boxes
     return Chunks(old.order, chunk_boxes)

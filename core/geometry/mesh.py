@@ -183,6 +183,12 @@ class Mesh:
     def edges_at(self, vertex: int) -> Array:
         return (self.edges.ravel() == vertex).nonzero()[0] // 2
 
+    def elements_at(self, arity: int, vertices: Array) -> Array:
+        """The shown edges or triangles that use any of a few vertices."""
+        found = self.chunks(arity)
+        near = found.elements(found.holding(self.positions[vertices]))
+        return near[np.isin(self.elements(arity, near), vertices).any(1)]
+
     def edges_between(self, first: int, second: int) -> Array:
         edges = self.edges_at(first)
         return edges[self.edges[edges].sum(1) == first + second]

@@ -206,6 +206,10 @@ class Steps:
         else:
             thing.cover = thing.real.modifiers.new("Cover", "SUBSURF").subdivision_type = "SIMPLE"
 
+    def widen_bevel(self):
+        bevel = self._thing(where=lambda thing: thing.cover == "BEVEL").real.modifiers["Cover"]
+        bevel.width = BEVEL * self.chance.uniform(0.3, 1)
+
     def in_other_handler(self):
         step = self.chance.choice([self.move_object, self.move_cutter, self.space_array, self.replace_object])
 
@@ -295,7 +299,7 @@ class Steps:
 
 OFTEN = """move_object turn_object scale_object apply_transform turn_and_apply set_origin move_boxes turn_mesh renumber
 delete_box divide separate join give_name_away space_array count_array move_cutter move_cutter scale_cutter cover
-in_other_handler hide_measurements undo undo redo""".split()  # noqa: SIM905
+widen_bevel in_other_handler hide_measurements undo undo redo""".split()  # noqa: SIM905
 SELDOM = [
     "replace_object",
     "export",
