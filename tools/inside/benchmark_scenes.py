@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from core.geometry.vectors import Array
-from scene.stubs import untyped
+from scene.stubs import present, untyped
 
 _LOW, _HIGH = (-5, -5, -1), (5, 5, 1)
 
@@ -77,9 +77,51 @@ def cloud(points: int = 5_000_000) -> None:
     _add("cloud", np.column_stack([x, y, _height(x, y)]))
 
 
+def _flange(random: np.random.Generator, sides: int = 24) -> tuple[Array, Array]:
+    """A stepped ring with four rims on top."""
+    bore, hub, outer = np.sort(random.uniform(0.02, 0.14, 3)) + np.array([0, 0.01, 0.02])
+    profile = np.array([(bore, 0), (outer, 0), (outer, 0.02), (hub, 0.02), (hub, 0.08), (bore, 0.08)])
+    turns = np.arange(sides) * 2 * np.pi / sides
+    radii, heights = np.repeat(profile, sides, 0).T
+    positions = np.column_stack([radii * np.tile(np.cos(turns), 6), radii * np.tile(np.sin(turns), 6), heights])
+    ring, side = np.divmod(np.arange(6 * sides), sides)
+    own, following, onward = ring * sides, (ring + 1) % 6 * sides, (side + 1) % sides
+    return positions, np.column_stack([own + side, own + onward, following + onward, following + side])
+
+
+def parts(objects: int = 2_000) -> None:
+    """Round parts, each turned its own way, with a mesh of its own."""
+    random = np.random.default_rng(5)
+    for number in range(objects):
+        part = _add(f"part{number}", *_flange(random))
+        part.location, part.rotation_euler = random.uniform(_LOW, _HIGH).tolist(), random.uniform(0, 6, 3).tolist()
+
+
+def assets(instances: int = 60_000) -> None:
+    """Half as particles, half as instances of collections of ten objects."""
+    random, root = np.random.default_rng(6), present(bpy.context.scene).collection
+    groups = [bpy.data.collections.new(f"asset{number}") for number in range(5)]
+    for number in range(51):
+        member = _add(f"member{number}", *_flange(random, 8))
+        member.location, member.scale = random.uniform(-0.1, 0.1, 3).tolist(), (0.3, 0.3, 0.3)
+        present(root).objects.unlink(member)
+        groups[number // 10].objects.link(member) if number < 50 else None
+    for number in range(instances // 20):
+        copy = bpy.data.objects.new(f"copy{number}", None)
+        copy.instance_type, copy.instance_collection = "COLLECTION", groups[number % 5]
+        copy.location, copy.empty_display_size = random.uniform(_LOW, _HIGH).tolist(), 0.01
+        present(root).objects.link(copy)
+    ground = _add("ground", np.array([(-5, -5, -1), (5, -5, -1), (5, 5, -1), (-5, 5, -1)]), np.arange(4)[None])
+    grass = untyped(ground.modifiers.new("Grass", "PARTICLE_SYSTEM")).particle_system.settings
+    grass.count, grass.frame_start, grass.frame_end, grass.physics_type = instances // 2, 1, 1, "NO"
+    grass.render_type, grass.instance_object, grass.particle_size = "OBJECT", bpy.data.objects["member50"], 1.0
+
+
 SCENES = {
     "scan": (scan, 2_000_000),
     "building": (building, 10_000),
     "forest": (forest, 100_000),
     "cloud": (cloud, 5_000_000),
+    "parts": (parts, 2_000),
+    "assets": (assets, 60_000),
 }

@@ -61,12 +61,12 @@ def our_snaps(view_now: Callable[[], View]) -> Generator[None, None, dict[str, f
     api, view, hits, milliseconds = module("api"), view_now(), [], []
     pixels = path(view.width, view.height)
     for pixel in pixels + pixels[1:]:
-        milliseconds.append(timed(lambda pixel=pixel: hits.append(api.snap(view_now(), pixel) is not None)))
+        milliseconds.append(timed(lambda pixel=pixel: hits.append(api.pick(view_now(), pixel, "DISTANCE") is not None)))
         yield
     module("scene.inventories").release()
     tracemalloc.start()
     for pixel in pixels:
-        api.snap(view, pixel)
+        api.pick(view, pixel, "DISTANCE")
     held = tracemalloc.get_traced_memory()[0] + module("snap.gpu_meshes").gpu_bytes()
     tracemalloc.stop()
     module("scene.inventories").release()
