@@ -63,21 +63,30 @@ def _instance_source(instance: DepsgraphObjectInstance, meshes: MeshCache) -> So
 def _read_one_by_one(depsgraph: Depsgraph, owners: dict[int, Object], meshes: MeshCache) -> Instances:
     """For all but nodes, Blender offers no bulk way to learn what each instance shows."""
     rows = {owner: row for row, owner in owners.items()}
-    groups: dict[Hashable, int] = {None: 0}
-    group_owners, group_sources, source_list, members = [-1], [-1], [], []
+    numbers: dict[Hashable, int] = {}  # Of each source, or -1. Owners share them, so that assets cost per asset.
+    source_list: list[Source] = []
+    starts, run_owners, members, last = [], [], [], False
     for instance in untyped(depsgraph.object_instances):  # Too hot a loop for `present`.
         parent = instance.parent
-        key = parent and (parent, instance.instance_object, instance.object.data)
-        group = groups.get(key)
-        if group is None:
-            group = groups[key] = len(groups)
-            source = _instance_source(instance, meshes) if parent in rows else None
-            group_owners.append(rows.get(parent, -1))
-            group_sources.append(len(source_list) if source else -1)
+        if parent != last:  # One owner's instances come in a row.
+            last, row = parent, rows.get(parent, -1)
+            starts.append(len(members))
+            run_owners.append(row)
+        if run_owners[-1] < 0:
+            members.append(-1)
+            continue
+        key = (instance.instance_object, instance.object.data)
+        number = numbers.get(key)
+        if number is None:
+            source = _instance_source(instance, meshes)
+            number = numbers[key] = len(source_list) if source else -1
             source_list += [source] if source else []
-        members.append(group)
+        members.append(number)
     columns = mesh_reading.read_array(depsgraph.object_instances, "matrix_world", np.float32, len(members), 4, 4)
-    owner_rows, sources = np.array([group_owners, group_sources]).take(members, 1)
+    owner_rows, sources = (
+        np.repeat(np.array(run_owners, int), np.diff([*starts, len(members)]).astype(int)),
+        np.array(members, int),
+    )
     kept = (sources >= 0).nonzero()[0]
     kept = kept[np.argsort(owner_rows[kept], kind="stable")]
     return Instances(columns[kept].transpose(0, 2, 1), owner_rows[kept], sources[kept], source_list)
@@ -90,7 +99,7 @@ def read(depsgraph: Depsgraph, owners: dict[int, Object], meshes: MeshCache) -> 
     counters["instance reads"] += 1
     parts, others = [], {}
     for row, owner in owners.items():
-        if (found := node_instances.read(depsgraph, owner, meshes)) is None:
+        if owner.is_instancer or (found := node_instances.read(depsgraph, owner, meshes)) is None:
             others[row] = owner
         else:
             parts.append(Instances(found[0], np.full(len(found[0]), row), *found[1:]))

@@ -23,6 +23,7 @@ from ..core.measuring.rounds import ROUND
 from ..core.time_budget import UNLIMITED, TimeBudget
 from ..core.tool import grid
 from ..core.tool.locks import Lock
+from ..scene.stubs import present
 from ..store import settings
 from ..store.settings import settings_of
 from ..viewport import cutaway, work_planes
@@ -39,7 +40,7 @@ class Aim(NamedTuple):
     pixel: Pixel
     radius: float
     kinds: Collection[str]
-    anchor: Array  # The previous point, or the view's pivot: over empty space, points lie in its view plane.
+    anchor: Array | None  # The previous point, or the view's pivot: over empty space, points lie in its view plane.
     lock: Lock | None = None
     grid: tuple[grid.Frame, float] | None = None  # With its spacing.
     is_bare: bool = False
@@ -80,12 +81,9 @@ class Aim(NamedTuple):
 
     def _point(self) -> Hit | None:
         hit = self.picker.snap(self.pixel, self.radius, self.kinds, self.wanted)
-        if hit and hit.kind in ("VERTEX", "EDGE", "FACE") and "CIRCLE_CENTER" in self.kinds:
-            center = centers.of_ball_seen(
-                hit, self.picker.projected.view.sight(hit.location), self.picker.projected.budget
-            )
-            if center and self._pixels_to(center.location) <= self.radius * _LEAD:
-                return center
+        center = self.picker.ball_center(hit) if hit and "CIRCLE_CENTER" in self.kinds else None
+        if center and self._pixels_to(center.location) <= self.radius * _LEAD:
+            return center
         if hit and "PERPENDICULAR" in self.kinds and (foot := self._perpendicular(hit)):
             return foot
         return (self._on_grid() or hit) if hit is None or hit.kind == "FACE" else hit
@@ -97,8 +95,9 @@ class Aim(NamedTuple):
         """The foot of the perpendicular from the previous point, if it is on this edge or face and near the pointer."""
         if hit.kind not in ("EDGE", "FACE", "SECTION") or (hit.normal is None and hit.direction is None):
             return None
-        foot = foot_on(hit, self.anchor)
-        if self._pixels_to(foot) > self.radius * _LEAD or length(foot - self.anchor) <= hit.body.noise:
+        anchor = present(self.anchor)
+        foot = foot_on(hit, anchor)
+        if self._pixels_to(foot) > self.radius * _LEAD or length(foot - anchor) <= hit.body.noise:
             return None
         if hit.arity == LINES:
             ends = hit.body.world(hit.vertices)
@@ -147,12 +146,12 @@ class Aim(NamedTuple):
         return hits.free(crossing, "GRID")
 
     def pick(self, choice: Choice) -> Pick:
-        view, lock = self.picker.projected.view, self.lock
+        view, lock, anchor = self.picker.projected.view, self.lock, present(self.anchor)
         if choice.hit is not None:
             return Pick(choice.hit, lock and (lock.direction, lock.is_plane), self.is_bare, choice.feature, self.plane)
         if lock:
-            return Pick(hits.free(lock.under_pointer(view, self.pixel, self.anchor)), plane=self.plane)
-        depth = float(view.project(self.anchor)[2])
+            return Pick(hits.free(lock.under_pointer(view, self.pixel, anchor)), plane=self.plane)
+        depth = float(view.project(anchor)[2])
         place = view.unproject(self.pixel, max(depth, 2 * view.near) if view.is_perspective else depth)
         return Pick(hits.free(place), plane=self.plane)
 
@@ -184,7 +183,7 @@ def at(
         pixel,
         radius,
         snaps,
-        resolved(placed)[-1].location if placed else view.eye,
+        resolved(placed)[-1].location if placed else None,
         grid=frame and (frame, grid.levels(view, frame, settings.unit_style(scene), ui_scale).spacing),
         wanted=Filter(ALL if own.snap_flat else SEEN, own.show_wire, own.show_dots, own.overlay_objects == "SELECTED"),
         shapes=kind.shapes_after(placed),

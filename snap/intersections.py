@@ -45,6 +45,8 @@ def along(projected: ProjectedScene, edge: Hit, wanted: Filter) -> list[Hit]:
         boxes.from_limits(np.minimum(start, end) - edge.body.noise, np.maximum(start, end) + edge.body.noise),
     )
     rows = rows[boxes.on_ray(projected.inventory.boxes[:, rows], start, heading)[0]]
+    if len(rows) == 1 and creases.is_plain_box(edge.body.mesh):
+        return []
     roles = projected.roles.of(rows)
     for row, role in list(zip(rows.tolist(), roles.tolist(), strict=True))[:_MOST_BODIES]:
         body = projected.body(row) if role & SNAPS else hits.NOWHERE

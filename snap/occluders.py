@@ -13,6 +13,7 @@ from ..core.geometry.vectors import Array, Pixel, spans
 from .culling import CulledBodies, Pieces
 
 _MOST_PAIRS = 500_000  # Of a triangle and a point, tested at once.
+_MANY = 100  # Triangles under one pixel.
 _MOST_KEPT = 4096  # Pieces' shadows.
 
 
@@ -52,13 +53,36 @@ class Occluders:
                 self._kept[key] = planes[:, start:end]
         return np.concatenate([self._kept[key] for key in keys], 1)
 
+    def _is_clear(self, chosen: Array, place: Array) -> bool:
+        """Whether surely nothing lies before an (x, y, depth). On a dense mesh, this spares most exact planes."""
+        culled, pieces, (x, y, depth) = self._culled, self._pieces, place.tolist()
+        slots = set(pieces.slots[chosen].tolist())
+        if len(slots) > 1:
+            return False
+        slot, screen = slots.pop(), culled.view.to_screen
+        mesh = culled.meshes[culled.mesh_numbers[slot]]
+        order, ranges = (
+            mesh.chunks(TRIANGLES).order,
+            zip(pieces.starts[chosen].tolist(), pieces.counts[chosen].tolist(), strict=True),
+        )
+        vertices = mesh.triangles.take(np.concatenate([order[start : start + count] for start, count in ranges]), 0)
+        rows = (screen[:3] - np.array([[x], [y], [0]]) * screen[3]) @ culled.matrices[slot]
+        rows[2, 3] -= depth
+        relative = rows[:, :3] @ mesh.positions.take(vertices.ravel(), 0).astype(np.float64).T + rows[:, 3:]
+        return not len(
+            occlusion.may_hide(relative.reshape(3, -1, 3), 2 * culled.noise.item(slot) / culled.view.pixel_width(1.0))
+        )
+
     def hide(self, points: Array, spare: Array | None = None) -> Array:
         """Which points a triangle hides. `spare` gives for each point a row whose triangles do not count."""
         view, hidden = self._culled.view, np.zeros(len(points), bool)
-        chosen = self._under(view.project(points))
+        places = view.project(points)
+        chosen = self._under(places)
         if not len(chosen):
             return hidden
         counts = self._pieces.counts[chosen]
+        if len(points) == 1 and counts.sum() >= _MANY and self._is_clear(chosen, places[0]):
+            return hidden
         if len(points) > 1 and len(points) * counts.sum() > _MOST_PAIRS:
             for half in np.array_split(np.argsort(view.project(points)[:, len(points).bit_length() % 2]), 2):
                 hidden[half] = self.hide(points[half], None if spare is None else spare[half])

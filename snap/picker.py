@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.features import centers, growing
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Pixel
 from . import intersections
 from .candidates import Candidates
 from .projected_scene import ProjectedScene
-from .tile import SECTION_LINE, SHIFT, SLOW_CENTER, Tile, tiles_at
+from .tile import SECTION_LINE, SHIFT, SLOW_CENTER, SMALLEST_ROUND_BODY, Tile, tiles_at
 from .unseen import EVERYTHING, Filter
 
 _POINT_KINDS = ("SECTION", "VERTEX", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN")
@@ -23,7 +24,6 @@ _ORDER = (*_POINT_KINDS, SLOW_CENTER, SECTION_LINE, "EDGE")
 _MOST_TILES = 600
 _WIDE = 4  # Small tiles along a wide one.
 _MOST_ALTERNATIVES = 6  # Of points, and of lines.
-_CROSSED_EDGES = 2
 # As fractions of the radius:
 _SURE_POINT = 1 / 3  # A point this near wins outright.
 _POINT_LEAD = 0.6  # A point wins while it is no more than this much farther than the nearest line.
@@ -51,7 +51,8 @@ class Picker:
         self.projected = projected
         self._size = self.tile_size(radius)
         self._tiles: dict[tuple[int, int, int], list[Tile]] = {}
-        self._crossings: dict[Hashable, list[Hit]] = {}
+        self._balls: dict[Hashable, Hit | None] = {}
+        self._crossings: dict[Hashable, list[tuple[complex, Hit]]] = {}
 
     @staticmethod
     def tile_size(radius: float) -> int:
@@ -147,9 +148,16 @@ class Picker:
             if point.distance <= radius * _SURE_POINT:
                 return point.candidates.hit(point.number, cursor)
         line = self._nearest(line_kinds, cursor, radius, wanted)
-        if "INTERSECTION" in kinds and (line or "EDGE" not in kinds):
-            reach = min(line.distance + radius * _POINT_LEAD, radius) if line else radius
-            if crossing := self._crossing(cursor, min(reach, point.distance - _STACKED) if point else reach, wanted):
+        edge = line if line and line.kind == "EDGE" else None
+        if "INTERSECTION" in kinds and (
+            edge := edge or (None if "EDGE" in kinds else self._nearest(["EDGE"], cursor, radius, wanted))
+        ):
+            reach = min(
+                edge.distance + radius * _POINT_LEAD if line else radius,
+                radius,
+                point.distance - _STACKED if point else radius,
+            )
+            if reach >= edge.distance - _STACKED and (crossing := self._crossing(edge, cursor, reach, wanted)):
                 return crossing
         if point and line and point.distance > line.distance + 0.75:
             out_of_reach = point.distance > line.distance + radius * _POINT_LEAD
@@ -177,6 +185,23 @@ class Picker:
         face = self._face(pixel, kinds)
         return [*found, face] if face else found
 
+    def ball_center(self, hit: Hit) -> Hit | None:
+        """Of the ball that a hit is on. It lies inside, so it is offered through the surface."""
+        projected, mesh = self.projected, hit.body.mesh
+        if hit.kind not in ("VERTEX", "EDGE", "FACE") or 0 < len(mesh.triangles) < centers.LEAST_BALL:
+            return None
+        if centers.is_slow(mesh) or not len(mesh.triangles):  # Too dear to grow on a mere hover, unless it has been.
+            ball = growing.known_sphere(hit)
+            return ball and centers.of_feature(ball)
+        key = (hit.body, hit.kind, hit.index)
+        if key not in self._balls:
+            size = 2 * mesh.box[3:].max() * np.abs(hit.body.matrix[:3, :3]).max()
+            shows = size >= SMALLEST_ROUND_BODY * projected.view.pixel_width(projected.view.project(hit.location)[2])
+            self._balls[key] = (
+                centers.of_ball_seen(hit, projected.view.sight(hit.location), projected.budget) if shows else None
+            )
+        return self._balls[key]
+
     def has_clouds(self, pixel: Pixel) -> bool:
         return any(tile.has_loose_points for tile in self._tiles_under(pixel))
 
@@ -188,14 +213,14 @@ class Picker:
         tiles = self._tiles_under((x, y))
         return not tiles[-1].hides(hit.location[None], np.array([hit.body.noise]), None)[0]
 
-    def _crossing(self, cursor: complex, radius: float, wanted: Filter) -> Hit | None:
-        """The nearest visible place where one of the nearest edges crosses another, or pierces a face."""
-        view, found = self.projected.view, []
-        for edge in islice(self.each(["EDGE"], (cursor.real, cursor.imag), radius, wanted), _CROSSED_EDGES):
-            key = (edge.body, edge.index, wanted)
-            if key not in self._crossings:
-                self._crossings[key] = intersections.along(self.projected, edge, wanted)
-            for hit in self._crossings[key]:
-                found.append((abs(complex(*view.project(hit.location)[:2]) - cursor), hit))
-        near = sorted((each for each in found if each[0] <= radius), key=lambda each: each[0])
+    def _crossing(self, line: Found, cursor: complex, radius: float, wanted: Filter) -> Hit | None:
+        """The nearest visible place where the nearest edge crosses another, or pierces a face."""
+        key = (line.candidates.keys.item(line.number), wanted)
+        if key not in self._crossings:
+            found = intersections.along(self.projected, line.candidates.hit(line.number, cursor), wanted)
+            self._crossings[key] = [(complex(*self.projected.view.project(hit.location)[:2]), hit) for hit in found]
+        near = sorted(
+            (each for each in self._crossings[key] if abs(each[0] - cursor) <= radius),
+            key=lambda each: abs(each[0] - cursor),
+        )
         return next((hit for _, hit in near if self.sees(hit)), None)

@@ -29,11 +29,14 @@ from .unseen import Filter
 # pixels, and these must share a texel, so that the nearer one wins.
 SHIFT = complex(0.137, 0.291)
 # Looking for circles takes a millisecond a mesh, so a tile looks only at its nearest bodies of some size in pixels.
-_SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
+SMALLEST_ROUND_BODY, _MOST_ROUND_BODIES = 14, 24
 _SAME_HOLE = 16  # Pixels between the centers of its ends.
 _SPARSE_BODIES, _SPARSE_ELEMENTS = 24, 4000
 SECTION_LINE = "SECTION_LINE"  # Searched like a kind of its own; its hits are SECTION.
-SLOW_CENTER = "SLOW_CENTER"  # Likewise the circle centers of large meshes, which take long to find.
+# Likewise the circle centers that are sought only if no other point is at the cursor: those of large meshes, and of
+# bodies of fewer pixels than _SMALL_ROUND_BODY.
+SLOW_CENTER = "SLOW_CENTER"
+_SMALL_ROUND_BODY = 64
 _FILTERED = {"VERTEX": POINTS, "EDGE": LINES, "MIDPOINT": LINES}
 _DENSE = 0.3  # Where this share of the pixels holds a vertex, any of them is as good as the point under the pointer.
 
@@ -147,13 +150,13 @@ class Tile:
             projected.origins[rows], rows, lambda row: hits.on_origin(projected.inventory.bare_body(row))
         )
 
-    def _circle_centers(self, of_slow_meshes: bool) -> Candidates:
+    def _circle_centers(self, as_last_resort: bool) -> Candidates:
         culled, projected = self._culled, self._projected
-        searched = [centers.may_have_rims(mesh) and centers.is_slow(mesh) == of_slow_meshes for mesh in culled.meshes]
-        if not any(searched):
-            return candidates.NONE
-        can_be_aimed_at = (culled.extents[2:4] - culled.extents[:2]).max(0) >= _SMALLEST_ROUND_BODY
-        slots = (np.array(searched)[culled.mesh_numbers] & can_be_aimed_at & (culled.roles & SNAPS != 0)).nonzero()[0]
+        sizes = (culled.extents[2:4] - culled.extents[:2]).max(0)
+        slots = np.flatnonzero((sizes >= SMALLEST_ROUND_BODY) & (culled.roles & SNAPS != 0))
+        meshes = [culled.meshes[number] for number in culled.mesh_numbers[slots].tolist()]
+        is_last = np.array([centers.is_slow(mesh) for mesh in meshes], bool) | (sizes[slots] < _SMALL_ROUND_BODY)
+        slots = slots[np.array([centers.may_have_rims(mesh) for mesh in meshes], bool) & (is_last == as_last_resort)]
         if not len(slots):
             return candidates.NONE
         rows = culled.rows[slots[np.argsort(culled.extents[boxes.NEAR, slots])[:_MOST_ROUND_BODIES]]].tolist()

@@ -27,7 +27,7 @@ _THOROUGH = 150_000  # Elements. Of a larger mesh, only the triangles at a creas
 _MOST_SEARCHED = 12_000  # Edges at once.
 _MOST_COMPARED = 500
 _SCAN_SAMPLES = 7
-_LEAST_BALL = 24  # Triangles.
+LEAST_BALL = 24  # Triangles.
 _FACING = 0.85  # A cosine.
 
 
@@ -209,19 +209,10 @@ def round_feature(seed: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
 
 
 def of_ball_seen(hit: Hit, sight: Array, budget: TimeBudget) -> Hit | None:
-    """The center of the ball that a hit is on, if that is cheap to tell. It shows where the ball faces the viewer.
-
-    A scan or a large mesh offers its balls' centers once one has been grown on it.
-    """
-    mesh = hit.body.mesh
-    if is_slow(mesh) or not len(mesh.triangles):
-        ball = growing.known_sphere(hit)
-    elif len(mesh.triangles) < _LEAST_BALL:
-        return None
-    else:
-        faces = [hit] if hit.kind == "FACE" else growing.faces_beside(hit)[:1]
-        faces_us = faces and abs(cast(Array, faces[0].normal) @ unit(sight)) > _FACING
-        ball = growing.at(faces[0], ("SPHERE",), budget) if faces_us else None
+    """The center of the ball that a hit is on, where that faces the viewer."""
+    faces = [hit] if hit.kind == "FACE" else growing.faces_beside(hit)[:1]
+    faces_us = faces and abs(cast(Array, faces[0].normal) @ unit(sight)) > _FACING
+    ball = growing.at(faces[0], ("SPHERE",), budget) if faces_us else None
     return ball and of_feature(ball)
 
 

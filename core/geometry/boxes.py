@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from . import tolerances
-from .vectors import Array
+from .vectors import Array, blocks
 from .view import View
 
 # Rows of the (6, n) array of screen extents that `project` returns.
 LEFT, BOTTOM, RIGHT, TOP, NEAR, FAR = range(6)
+_BLOCK = 8192
 UNBOUNDED = 1e18  # Half size of a box that every test must let through.
 
 
@@ -25,13 +26,12 @@ def is_unbounded(boxes: Array) -> Array:
 
 def placed(boxes: Array, matrices: Array) -> Array:
     """World boxes round local ones, each under its own (4, 4) matrix."""
-    entries = np.ascontiguousarray(matrices[:, :3].transpose(1, 2, 0))
-    world = np.zeros((6, len(matrices)))
-    world[:3] = entries[:, 3]
+    world = np.empty((6, len(matrices)))
     with np.errstate(invalid="ignore", over="ignore"):
-        for axis in range(3):
-            world[:3] += entries[:, axis] * boxes[axis]
-            world[3:] += np.abs(entries[:, axis]) * boxes[3 + axis]
+        for block in blocks(len(matrices), _BLOCK):
+            entries, local = matrices[block, :3].transpose(1, 2, 0).astype(np.float64, order="C"), boxes[:, block]
+            world[:3, block] = np.einsum("ijn,jn->in", entries[:, :3], local[:3]) + entries[:, 3]
+            world[3:, block] = np.einsum("ijn,jn->in", np.abs(entries[:, :3]), local[3:])
     return world
 
 
@@ -40,6 +40,8 @@ def project(boxes: Array, view: View, matrix: Array | None = None) -> Array:
 
     A box out of depth range, or NaN, overlaps nothing.
     """
+    if boxes.shape[1] > 2 * _BLOCK:
+        return np.concatenate([project(boxes[:, block], view, matrix) for block in blocks(boxes.shape[1], _BLOCK)], 1)
     rows = view.to_screen[:3] if matrix is None else view.to_screen[:3] @ matrix
     middle = np.array([[view.width / 2], [view.height / 2]])
     if view.is_perspective:

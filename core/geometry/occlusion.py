@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .vectors import NEXT, Array, cross, dot, unit
+from . import tolerances
+from .vectors import NEXT, Array, all_three, cross, dot, unit
 from .view import View
+
+_OPPOSITE = np.array([2, 0, 1])  # The corner across from each side.
 
 
 def occlusion_planes(view: View, corners: Array, noise: Array, handedness: Array) -> Array:
@@ -29,6 +32,22 @@ def occlusion_planes(view: View, corners: Array, noise: Array, handedness: Array
     undrawn = away * handedness >= 0 if view.display.cull_backfaces else away == 0
     planes[3, undrawn, 3] = -1e300
     return planes
+
+
+def may_hide(relative: Array, slack: float) -> Array:
+    """A cheap first look at (3, n, 3) corners: which triangles may lie before one point.
+
+    The three rows are x·w, y·w and depth, each less the point's own; `slack`, in the units of x·w, widens each
+    triangle. The signed areas that its sides span with the point tell whether it covers it, and weigh its depths.
+    """
+    x, y, depth = relative
+    next_x, next_y = x.take(NEXT, 1), y.take(NEXT, 1)
+    areas = x * next_y - y * next_x
+    total = areas[:, 0] + areas[:, 1] + areas[:, 2]
+    areas *= np.where(total < 0, -1.0, 1.0)[:, None]
+    near = np.flatnonzero(all_three(areas >= -slack * (np.abs(next_x - x) + np.abs(next_y - y))))
+    behind = dot(areas[near], depth[near].take(_OPPOSITE, 1))
+    return near[behind < -tolerances.FLOAT64_COMPUTED * np.abs(total[near]) * np.abs(depth[near]).max(1, initial=0)]
 
 
 def crossings(view: View, planes: Array, points: Array) -> tuple[Array, Array, Array]:

@@ -76,9 +76,9 @@ def all_three(mask: Array) -> Array:
     return mask[..., 0] & mask[..., 1] & mask[..., 2]
 
 
-def blocks(count: int) -> list[slice]:
+def blocks(count: int, size: int = BLOCK) -> list[slice]:
     """Work on millions of rows goes block by block: its temporaries then stay in the cache and need no fresh memory."""
-    return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def gather(table: Array, indices: Array) -> Array:
