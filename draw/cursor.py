@@ -45,6 +45,7 @@ class Hover:
     run: Feature | None = None  # The feature that a point on an edge or a face lies on.
     placed_features: Sequence[Feature] = ()
     budget: TimeBudget = UNLIMITED  # What is left for the preview.
+    is_unfinished: bool = False  # It can be clicked, but more snaps are being prepared.
     notes: list[str] = field(default_factory=list)
     warning: str = ""
     outline: Outline | None = None

@@ -65,6 +65,7 @@ def _hover(context: Context, session: Session, pointer: Pointer | None) -> None:
     if pointer:
         try:
             session.gestures.move(context, pointer, TimeBudget(_BUDGET))
+            is_unfinished = bool(session.gestures.hover and session.gestures.hover.is_unfinished)
         except Unfinished as progress:
             session.gestures.hover = Hover(pointer.view.camera, pointer.pixel, notes=[str(progress), "Esc to cancel"])
             is_unfinished = True

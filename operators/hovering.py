@@ -35,6 +35,8 @@ from ..store.settings import settings_of
 from ..viewport import panes, regions
 from ..viewport.panes import Pane
 
+_SPARE = 0.01  # Seconds of each move or click for what may come later.
+
 
 class Pointer(NamedTuple):
     """Valid during one event only, like the pane in it."""
@@ -61,6 +63,7 @@ def aim(
     found = aiming.at(
         scene, pointer.view, pointer.pixel, settings.preference("snap_radius") * scale, kind, placed, budget, scale
     )
+    found.picker.projected.spare_budget = TimeBudget(_SPARE)
     anchor = found.anchor if placed else np.array(pointer.pane.region_view.view_location)
     return found._replace(anchor=anchor, lock=lock, is_bare=pointer.is_bare and not kind.takes_faces_only)
 
@@ -87,6 +90,9 @@ def hold(hover: Hover, choice: Choice, at: Aim, placed: Sequence[Pick]) -> None:
     """Show what a click would take."""
     hover.hit, hover.feature, hover.warning = choice
     hover.budget, hover.placed_features = at.picker.projected.budget, [pick.feature for pick in placed if pick.feature]
+    if progress := at.picker.projected.progress:
+        hover.notes.append(progress)
+        hover.is_unfinished = True
     if choice.hit and "CIRCLE_CENTER" in at.kinds:
         with suppress(Unfinished):  # It is a hint, and goes on growing with the next move.
             hover.center = at.center_of(choice)

@@ -6,6 +6,8 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from ..core.errors import Undefined
 from ..core.features import centers, growing
 from ..core.features.creases import SEEN
@@ -26,6 +28,7 @@ from .unseen import Filter
 _RIM_REACH = 0.35
 _POINT_REACH = 0.4
 _BEFORE_SURFACE = 0.15  # It does not border that face, but passes before it.
+_RIPPLE = 3  # Pixels. On a dense mesh, a shorter edge with a gentle bend is mere texture.
 _AMID = 7  # A face that ends within this many times the way from its edge to the pointer keeps the click,
 _ON_EDGE = 0.75  # unless the pointer is this many pixels from the edge.
 _POINT_KINDS = frozenset({"VERTEX", "SECTION", "CIRCLE_CENTER", "MIDPOINT", "FACE_CENTER", "ORIGIN", "INTERSECTION"})
@@ -76,8 +79,14 @@ class Reader(NamedTuple):
 
     def _edge(self, hit: Hit) -> Choice | None:
         """None if the edge is part of a surface, or of no use to this kind."""
+        bend, view = growing.bend_at(hit), self.picker.projected.view
+        if (
+            bend < SHARP_RIM
+            and length(np.diff(view.project(hit.body.world(hit.vertices))[:, :2], axis=0)[0]) < _RIPPLE
+            and centers.is_slow(hit.body.mesh)
+        ):
+            return None
         circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
-        bend = growing.bend_at(hit)
         if circle:
             is_ring = bend <= SMOOTH and self._is_inside_round(hit)
             return Choice(hit, circle) if "CIRCLE" in self.shapes and not is_ring else None
@@ -113,9 +122,12 @@ class Reader(NamedTuple):
         beyond = view.plane_point(tuple(self.pixel + away * _AMID), face.location, normal)
         return beyond is None or shortest.first_inside(elements.of(Pick.of(flat)), beyond[None]) is None
 
-    def _point(self, reach: float) -> Choice | None:
+    def _point(self, reach: float, face: Hit | None) -> Choice | None:
         """A corner, a center, or the cut; not one of the vertices that a rim or a ball is made of."""
-        kinds = _POINT_KINDS.intersection(self.kinds) - ({"CIRCLE_CENTER"} if self._wants_round else set())
+        is_on_large = face and centers.is_slow(face.body.mesh)  # Its face need not wait for all its centers.
+        kinds = _POINT_KINDS.intersection(self.kinds) - (
+            {"CIRCLE_CENTER"} if self._wants_round or is_on_large else set()
+        )
         hit = self.picker.snap(self.pixel, reach, kinds, self.wanted)
         if hit is None:
             return None
@@ -168,7 +180,7 @@ class Reader(NamedTuple):
         if sample := sample or (face and not has_cut and growing.is_on_scan(face) and face):
             return self._surface(sample)
         reach, wants_round = self.radius * (self.edge_reach if face else 1), self._wants_round
-        point = self._point(self.radius * _POINT_REACH if face or wants_round else reach)
+        point = self._point(self.radius * _POINT_REACH if face or wants_round else reach, face)
         is_cut = point and point.hit and point.hit.kind == "SECTION"
         edge = None if is_cut or (point and not wants_round) else self._nearest_edge(reach)
         found = edge if edge and edge.feature else point or edge

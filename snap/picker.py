@@ -13,6 +13,7 @@ import numpy as np
 from ..core.features import centers, growing
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Pixel
+from ..core.time_budget import Unfinished
 from . import intersections
 from .candidates import Candidates
 from .projected_scene import ProjectedScene
@@ -137,13 +138,22 @@ class Picker:
         found = self.surface(pixel) if "FACE" in kinds else None
         return found[0] if found and found[1] else None
 
+    def _slow_center(self, cursor: complex, radius: float, wanted: Filter) -> Found | None:
+        try:
+            return self._nearest([SLOW_CENTER], cursor, radius, wanted)
+        except Unfinished as progress:
+            if self.projected.spare_budget is None:
+                raise
+            self.projected.progress = str(progress)
+            return None
+
     def snap(self, pixel: Pixel, radius: float, kinds: Collection[str], wanted: Filter = EVERYTHING) -> Hit | None:
         """Points beat lines and lines beat faces, but each leaves the middle third to the next."""
         cursor, (point_kinds, line_kinds) = complex(*pixel), _searched(kinds)
         point = self._nearest(point_kinds, cursor, radius, wanted)
         if point and point.distance <= radius * _SURE_POINT:
             return point.candidates.hit(point.number, cursor)
-        if "CIRCLE_CENTER" in kinds and (center := self._nearest([SLOW_CENTER], cursor, radius, wanted)):
+        if "CIRCLE_CENTER" in kinds and (center := self._slow_center(cursor, radius, wanted)):
             point = self._better(point, center, cursor)
             if point.distance <= radius * _SURE_POINT:
                 return point.candidates.hit(point.number, cursor)

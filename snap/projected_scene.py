@@ -15,7 +15,7 @@ from ..core.geometry.mesh import Mesh
 from ..core.geometry.section import Section
 from ..core.geometry.vectors import Array
 from ..core.geometry.view import View
-from ..core.time_budget import UNLIMITED
+from ..core.time_budget import UNLIMITED, TimeBudget
 from ..scene.inventory import Derived, Inventory
 from ..scene.roles import SHOWN, SNAPS, SOLID, Scope, roles_for
 from . import gpu_meshes
@@ -32,6 +32,8 @@ class ProjectedScene:
         self.inventory, self.view, self.scope = inventory, view, scope
         self.roles = roles_for(inventory, view.display, scope)
         self.budget = UNLIMITED
+        self.spare_budget: TimeBudget | None = None  # If set, a snap waits no longer for the centers of large meshes,
+        self.progress = ""  # and this tells how far they are.
         self.occlusion_planes: dict[int, Array] = {}
         self._chunk_extents: dict[Hashable, Array] = {}
         self._centers: dict[int, Centers] = {}
@@ -68,7 +70,10 @@ class ProjectedScene:
     def centers(self, row: int) -> Centers:
         """Of a body's rims, in the world."""
         if row not in self._centers:
-            self._centers[row] = centers.of_body(self.body(row), self.budget)
+            body = self.body(row)
+            self._centers[row] = centers.of_body(
+                body, (self.spare_budget or self.budget) if centers.is_slow(body.mesh) else self.budget
+            )
         return self._centers[row]
 
     def rows_in(self, rect: Rect) -> Array:

@@ -24,7 +24,8 @@ from .space import Space, Steps
 
 _BLOCK = 6144  # Triangles.
 _THOROUGH = 150_000  # Elements. Of a larger mesh, only the triangles at a crease are searched.
-_MOST_SEARCHED = 12_000  # Edges at once.
+_MOST_CREASED = 0.25  # Of its triangles. With more it is rough all over, and no machined part.
+_MOST_SEARCHED = 6000  # Edges at once.
 _MOST_COMPARED = 500
 _SCAN_SAMPLES = 7
 LEAST_BALL = 24  # Triangles.
@@ -134,6 +135,8 @@ def _in_large_mesh(space: Space) -> Steps[Centers]:
         return _NONE
     is_thorough, rounding = mesh.size <= _THOROUGH, space.rounding
     order = order if is_thorough else (yield from _at_creases(space, order))
+    if not is_thorough and len(order) > _MOST_CREASED * len(mesh.triangles):
+        return _NONE
     inner, borders = [], []
     for start in range(0, len(order), _BLOCK):
         patch = Patch(space, order[start : start + _BLOCK])

@@ -18,7 +18,7 @@ from ..geometry.hit import Hit
 from ..geometry.mesh import LINES, POINTS, TRIANGLES
 from ..geometry.vectors import NEXT, Array, barycentric, length, root_mean_square, unit
 from ..time_budget import UNLIMITED, TimeBudget
-from . import arcs, cylinders, fits, lines, planes, rims, scans, spheres
+from . import arcs, cylinders, fits, lines, planes, rims, scans, sides, spheres
 from . import patch as patches
 from .feature import SHAPES, Extent, Feature
 from .patch import SMOOTH
@@ -149,6 +149,11 @@ def _nearest_vertex(hit: Hit) -> int:
     return int(hit.vertices[hit.weights.argmax()])
 
 
+def _is_blurred(space: Space, triangle: int) -> bool:
+    height = sides.shapes_of(space.points(space.mesh.triangles[[triangle]]), space.rounding).heights[0]
+    return height * tolerances.MOST_WOBBLE < space.rounding
+
+
 def _surface(space: Space, hit: Hit, budget: TimeBudget) -> _Kept | None:
     own, found = own_point(hit), None
     if hit.arity == TRIANGLES:
@@ -159,7 +164,11 @@ def _surface(space: Space, hit: Hit, budget: TimeBudget) -> _Kept | None:
                 space, "surface", triangle, partial(_modeled_surface, space, own, triangle), hit, budget
             )
             # Where facets are too small for their digits, only a fit over many of them shows the shape.
-            if len(space.mesh.triangles) <= patches.WHOLE or (found and not found.is_curved):
+            if (
+                len(space.mesh.triangles) <= patches.WHOLE
+                or (found and not found.is_curved)
+                or not _is_blurred(space, triangle)
+            ):
                 return found
             with suppress(Undefined):
                 fitted = _found(

@@ -16,7 +16,7 @@ from .patch import Patch
 from .space import Space, Steps
 
 _MOST_ROUNDS = 10
-_GROWTH = 12  # Of the reach from one round to the next, on a large mesh.
+_GROWTH = 8  # Of the reach from one round to the next, on a large mesh.
 _MOST_CHECKED = 20_000  # Vertices.
 _FACET_BEND = math.radians(24)
 _FACET_WIDTH = 2.0  # A stretch is wider than a facet from this many times its neighbor's width.
@@ -42,7 +42,7 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
     rounding, triangle = patch.rounding, int(patch.triangles[seed])
     flat = (patch.flats == patch.flats[seed]).nonzero()[0]
     best, found = int(flat[patch.heights[flat].argmax()]), None
-    reach = math.inf if patch.box is None else _GROWTH * max(float(patch.box[3]), float(patch.heights[best]))
+    reach = math.inf if patch.box is None else 4 * max(float(patch.box[3]), float(patch.heights[best]))
     origin, normal, doubt = patch.corners[best].mean(0), patch.normals[best], 2 * rounding / patch.heights[best]
     origin = origin if patch.box is None else _on_plane(patch.corners[seed].mean(0), origin, normal)
     most_tilt = tolerances.MOST_ROUNDED_BEND
@@ -72,6 +72,7 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
         if is_complete and not is_cut:
             break
         origin, normal, reach = region.centroid, axis, reach * (_GROWTH if is_cut else 1)
+        reach = reach if reach < space.mesh.box[3:].max() / 3 else math.inf  # One more round would cost as much.
     return found
 
 

@@ -1,0 +1,96 @@
+"""Features of modeled meshes, however they are placed, rounded and split."""
+
+import numpy as np
+import pytest
+import shapes
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shapes import randoms
+
+from core.features import centers, creases, growing
+from core.features.space import Space
+from core.geometry import hit as hits
+from core.geometry import rounding
+from core.geometry.vectors import transform
+from core.time_budget import UNLIMITED
+
+FORMS = st.sampled_from(["exact", "six digits", "split", "flipped"])
+few = settings(max_examples=25)
+
+
+def polygon(sides, radius, squash=1.0):
+    turns = np.arange(sides) * 2 * np.pi / sides
+    return np.column_stack([np.cos(turns), squash * np.sin(turns)]) * radius
+
+
+def as_file(mesh, matrix, form, random):
+    """With the matrix baked in, as an exporter might leave it."""
+    positions, triangles = transform(matrix, mesh.positions.astype(float)), mesh.triangles.copy()
+    if form == "six digits":
+        positions = np.vectorize(lambda value: float(f"{value:.6g}"))(positions)
+    if form == "flipped":
+        chosen = random.random(len(triangles)) < 0.5
+        triangles[chosen] = triangles[chosen, ::-1]
+    if form == "split":
+        positions, triangles = positions[triangles.ravel()], np.arange(triangles.size)
+    return shapes.body(shapes.triangulated(positions, triangles))
+
+
+def on(body, triangle):
+    return hits.on_triangle(body, triangle, np.full(3, 1 / 3))
+
+
+@few
+@given(randoms, st.integers(8, 96), FORMS)
+def test_a_prism_is_a_cylinder_with_flat_ends_and_two_centers(random, sides, form):
+    (radius, height), matrix = random.uniform(1, 4, 2), shapes.pose(random)
+    body = as_file(shapes.prism(polygon(sides, radius), height), matrix, form, random)
+    wall = growing.at(on(body, random.integers(2 * sides)))
+    assert (wall.shape, wall.radius, wall.length) == (
+        "CYLINDER",
+        *(pytest.approx(each, abs=1e-4) for each in (radius, height)),
+    )
+    assert wall.center == pytest.approx(transform(matrix, np.array([0, 0, height / 2])), abs=1e-4)
+    end = growing.at(on(body, 2 * sides + sides // 2 * 2))
+    assert (end.shape, end.area) == (
+        "PLANE",
+        pytest.approx(sides * radius**2 * np.sin(2 * np.pi / sides) / 2, rel=1e-3),
+    )
+    found = (centers.of_body(body, UNLIMITED).points - matrix[:3, 3]) @ matrix[:3, :3]
+    assert found[np.argsort(found[:, 2])] == pytest.approx(np.array([(0, 0, 0), (0, 0, height)]), abs=1e-4)
+
+
+@few
+@given(randoms, st.integers(12, 96), st.floats(0.5, 0.97), FORMS)
+def test_no_facet_of_an_oval_is_a_cylinder(random, sides, squash, form):
+    body = as_file(shapes.prism(polygon(sides, 2, squash), 1), shapes.pose(random), form, random)
+    assert not any(growing.at(on(body, k), ("CYLINDER", "SPHERE")) for k in range(0, sides, 2))
+
+
+@few
+@given(randoms, FORMS)
+def test_only_a_boxs_own_edges_and_corners_are_seen(random, form):
+    outline, matrix = [(0, 0), (1, 0), (2, 0), (2, 1.5), (0, 1.5)], shapes.pose(random)
+    body = as_file(shapes.prism(outline, 1), matrix, form, random)
+    mesh, space = body.mesh, Space.of(body)
+    own = (mesh.positions - matrix[:3, 3]) @ matrix[:3, :3]
+
+    def faces_at(points):
+        return (np.minimum(np.abs(points), np.abs(points - (2, 1.5, 1))) < 1e-3).sum(1)
+
+    middles = mesh.positions[mesh.edges].mean(1)
+    seen = creases.edges_that_count(space, np.arange(len(mesh.edges)), middles, creases.SEEN)
+    expected = faces_at(own[mesh.edges].mean(1)) == 2
+    is_sliver = np.abs(np.diff(own[mesh.edges][..., 0])[:, 0]) > 1.9
+    assert (seen == expected)[~is_sliver].all()
+    assert (creases.vertices_that_count(space, np.arange(len(own)), creases.SEEN) == (faces_at(own) == 3)).all()
+
+
+@given(randoms, st.sampled_from([("{:.6g}", 300, 1e-3), ("{:.6f}", 0.02, 1e-6), ("{:.3f}", 50, 1e-3)]))
+def test_the_rounding_of_a_text_file_is_told_from_its_digits(random, case):
+    form, size, step = case
+    exact = random.uniform(-size, size, (30, 3))
+    written = np.vectorize(lambda value: float(form.format(value)))(exact)
+    plain, rounded = (shapes.triangulated(each, np.arange(30)) for each in (exact, written))
+    assert np.linalg.norm(rounded.positions - exact, axis=1).max() <= rounding.of(rounded) < 1.1 * step
+    assert rounding.of(plain) < 1e-6 * size
