@@ -80,8 +80,9 @@ def _axis_parts(canvas: Canvas, ends: Array, style: units.Style) -> Line:
     return line
 
 
-def _caption(hit: Hit, feature: Feature | None, style: units.Style) -> Line:
+def _caption(hit: Hit, feature: Feature | None, run: Feature | None, style: units.Style) -> Line:
     name, size = captions.of_feature(feature, style) if feature else (markers.NAMES[hit.kind], "")
+    size = captions.of_feature(run, style)[1] if run and hit.kind == "EDGE" else size
     line = [Run(f"{hit.object_name}  ")] if hit.object_name else []
     return [*line, Run(name, theme.label_text(0.6)), *([Run(f"  {size}")] if size else [])]
 
@@ -97,7 +98,7 @@ def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None
     lines += [[Run(hover.title)]] if hover.title else []
     if hit:
         markers.tint(canvas, hover.feature) if hover.feature else markers.light(canvas, hit, hover.run)
-        lines.append(_caption(hit, hover.feature or hover.run, style))
+        lines.append(_caption(hit, hover.feature, hover.run, style))
     if lock and len(placed):
         _draw_lock(canvas, lock, placed[-1])
     if hover.guide:
@@ -109,7 +110,7 @@ def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None
     drawing = Drawing([*hover.mates, hover.figure] if hover.figure else [], style)
     if hover.figure:
         drawing.paint(canvas)
-    elif len(placed) and hover.target is not None:
+    elif len(placed) and hover.target is not None and (hit or not hover.warning):
         draw_placed(canvas, np.array([placed[-1], hover.target]))
     if hit and hover.target is not None and len(placed) and not np.array_equal(hit.location, hover.target):
         canvas.lines(np.array([[hit.location, hover.target]]), theme.MARKER, 1.0, dash=5.0)

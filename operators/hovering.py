@@ -84,6 +84,8 @@ def preview(
         hover.warning = hover.warning or (str(error) if is_worth_saying else "")
     else:
         hover.figure = Figure("", kind, reading, locations(placed), theme.opaque(MEASUREMENT_COLOR), is_active=True)
+        if not KINDS[kind].shows_feature:
+            hover.feature = hover.run = None
 
 
 def hold(hover: Hover, choice: Choice, at: Aim, placed: Sequence[Pick]) -> None:

@@ -65,7 +65,7 @@ class Reader(NamedTuple):
         if feature and feature.shape == "PLANE" and hit.normal is None:
             feature = feature.facing(-self.picker.projected.view.sight(hit.location))
         if feature is None and growing.is_on_scan(hit):
-            return Choice(hit, None, "The scan is not flat or round here, or has too few points to tell")
+            return Choice(hit, None, "The scan shows no plane, cylinder or sphere here")
         return Choice(hit, feature if feature and feature.shape in self.shapes else None)
 
     def _is_inside_round(self, hit: Hit) -> bool:

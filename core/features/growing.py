@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, cast
@@ -26,6 +26,8 @@ from .space import Space, Steps
 
 SURFACES = ("PLANE", "CYLINDER", "SPHERE")
 _MOST_KEPT = 96
+_ARITIES = {"surface": TRIANGLES, "flat": TRIANGLES, "scan": POINTS, "dense": POINTS}  # Of seeds; others are edges.
+_CLOSE = 0.25  # Of half the mesh's size.
 _ON_SPHERE = 0.1  # Of its radius: a coarse facet lies this far inside.
 
 
@@ -47,10 +49,22 @@ def _found(
     space: Space, what: str, member: int, grow: Callable[[], Steps[_Kept | None]], hit: Hit, budget: TimeBudget
 ) -> _Kept | None:
     kept = space.list_of(what, _Kept)
-    found = _holding(kept, member)
-    if found is None and (found := space.result((what, member), grow, budget, hit.object_name)):
-        kept[:] = [*kept[-_MOST_KEPT:], found]
+    found, earlier = _holding(kept, member), space.unfinished(what)
+    # A hand is never still. What has begun to grow close by most likely holds this element too.
+    goes_on = found is None and earlier is not None and earlier != member and _is_close(space, what, earlier, hit)
+    for seed in [earlier, member] if goes_on and earlier is not None else [member]:
+        if found is None:
+            with suppress(Undefined) if seed != member else nullcontext():
+                grown = space.result((what, seed), grow, budget, hit.object_name)
+                kept[:] = [*kept[-_MOST_KEPT:], grown] if grown else kept
+                found = grown if seed == member else _holding(kept, member)
     return found
+
+
+def _is_close(space: Space, what: str, element: int, hit: Hit) -> bool:
+    mesh = space.mesh
+    vertex = mesh.elements(_ARITIES.get(what, LINES), np.array([element]))[0, 0]
+    return bool(length(mesh.positions[vertex] - own_point(hit)) <= _CLOSE * mesh.box[3:].max())
 
 
 def own_point(hit: Hit) -> Array:

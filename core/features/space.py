@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable, Generator, Hashable
-from typing import TypeVar, cast
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from ..time_budget import TimeBudget
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]  # Long work. It yields how far it is, and returns its result.
+
+Key = str | tuple[str, int]  # A sort of work, and the element that it starts from.
 
 _MOST_SPACES = 16  # Of one mesh, whose instances may each be stretched in their own way.
 _MOST_KEPT = 512
@@ -33,6 +35,11 @@ def stretches(matrices: Array) -> Array:
     return np.where(even[:, None, None], _EVEN, metric.astype(np.float32))
 
 
+class _Job(NamedTuple):
+    key: Key
+    steps: Steps[object]
+
+
 class Space:
     """Keeps what was found in it, so moving or turning the object costs nothing."""
 
@@ -43,8 +50,8 @@ class Space:
         self.rounding = rounding.of(mesh)
         self._cell = 2.0 ** (math.frexp(max(mesh.magnitude, tolerances.LEAST_EXTENT))[1] - 24)
         self._lists: dict[str, object] = {}
-        self._results: dict[Hashable, object] = {}
-        self._running: dict[Hashable, Steps[object]] = {}
+        self._results: dict[Key, object] = {}
+        self._running: dict[str, _Job] = {}  # The latest of each sort: the pointer has left the others.
 
     @staticmethod
     def of(body: Body) -> Space | None:
@@ -96,20 +103,24 @@ class Space:
     def list_of(self, name: str, _item: type[T]) -> list[T]:
         return cast("list[T]", self._lists.setdefault(name, []))
 
-    def has(self, key: Hashable) -> bool:
-        return key in self._results
+    def unfinished(self, sort: str) -> int | None:
+        """The element from which work of this sort is under way."""
+        job = self._running.get(sort)
+        return job.key[1] if job and not isinstance(job.key, str) else None
 
-    def result(self, key: Hashable, start: Callable[[], Steps[T]], budget: TimeBudget, name: str) -> T:
+    def result(self, key: Key, start: Callable[[], Steps[T]], budget: TimeBudget, name: str) -> T:
         """Runs long work until the budget ends; the next call goes on from there. A refusal is kept too."""
         if key not in self._results:
-            steps = self._running.pop(key, None) or start()
+            sort = key if isinstance(key, str) else key[0]
+            job = self._running.pop(sort, None)
+            steps = job.steps if job and job.key == key else start()
             try:
                 while True:
                     fraction = next(steps)
-                    self._running = {key: steps}  # Only the latest: the pointer has left the others.
+                    self._running[sort] = _Job(key, steps)
                     budget.check(name, fraction)
             except (StopIteration, Undefined) as end:
-                self._running.pop(key, None)
+                self._running.pop(sort, None)
                 if len(self._results) > _MOST_KEPT:
                     self._results = {each: kept for each, kept in self._results.items() if isinstance(each, str)}
                 self._results[key] = end.value if isinstance(end, StopIteration) else Undefined(str(end))

@@ -33,6 +33,7 @@ class Kind:
     takes_faces_only = False
     shapes: tuple[str, ...] = ()  # Of the features that a click takes, in place of their elements.
     edge_reach = 0.35  # Of the snap radius: over a face, an edge must be this near to be meant.
+    shows_feature = True  # Else its own figure says better what a click takes.
     takes_facets = True  # Where a curved surface is no feature.
     is_projected = False  # In a plan, it is measured in the view's plane.
     has_movable_line = False  # Of the other kinds only the label moves.

@@ -77,6 +77,7 @@ class Room(Kind):
     group = "Spaces"
     quantity = "AREA"
     complete_at = 1
+    shows_feature = False
     shapes = ("PLANE",)
     takes_faces_only = True
 

@@ -104,6 +104,7 @@ class Size(Kind):
     group = "Shapes"
     dimension_type = "LINEAR"
     complete_at = 1
+    shows_feature = False
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
         if len(picks) != 1 or not picks[0].hit.is_anchored:

@@ -377,7 +377,7 @@ def test_a_large_mesh_has_no_limit_and_grows_its_features_in_steps(api):
     kind = module("core.kinds").KINDS["AREA"]
     while True:
         try:
-            at = tuple(pixel(view, (0, -2.5, 0)))
+            at = tuple(pixel(view, (0, -2.5, 0)) + steps % 3)  # A hand is never still.
             flat = (
                 module("snap.aiming")
                 .at(bpy.context.scene, view, at, 12, kind, (), budgets.TimeBudget(-1))
@@ -387,6 +387,7 @@ def test_a_large_mesh_has_no_limit_and_grows_its_features_in_steps(api):
             break
         except budgets.Unfinished:
             steps += 1
+            assert steps < 200
     assert steps > 20 and api.add_measurement("AREA", [flat]).value == pytest.approx(15 * math.pi, rel=1e-5)
     assert pick(view, (0, 0, 0), "DISTANCE").kind == "CIRCLE_CENTER"
     assert [measure("DIAMETER", view, point).value for point in ((1, 0, 0), (0, 1, -0.5))] == pytest.approx(
