@@ -43,6 +43,7 @@ _LEAST_ARC = {False: math.radians(30), True: math.radians(10)}
 _TELLING_ARC, _BORDERED_SHARE = math.radians(120), 0.95
 _CLEAN_SHARE = 0.99  # Exact points that end this sharply tell their radius from less arc.
 _SHORT_FORM = 0.3  # Of the deviation: all that such an arc may show.
+_TELLING_COUNT = 600  # So must fewer points, among which a cone and a cylinder together can pass for a noisy ball.
 _MOST_UNCERTAINTY = 0.01  # Of the radius.
 _MOST_TILT = math.radians(1)
 
@@ -90,6 +91,8 @@ def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None
     if shape.radius is not None:
         angle = arc(shape, points)
         share = (np.abs(shape.distances(thinned(patch.surroundings, _JUDGED))) <= BAND * patch.noise).mean()
+        if not is_exact and len(points) < _TELLING_COUNT and share < _BORDERED_SHARE:
+            return None
         if angle < _TELLING_ARC and (
             share < _BORDERED_SHARE or (not is_exact and found.form > _SHORT_FORM * found.deviation)
         ):
