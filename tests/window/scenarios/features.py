@@ -73,7 +73,7 @@ def a_scanned_wall_is_fitted(user):
     yield from user.open_sidebar()
     yield from user.start()
     yield from clicks(user, (1.4, 1.65, 0))
-    yield from user.move(user.pixel((0, 0.45, 0.75)))
+    yield from user.move(user.pixel((0, 1.9, 2.15)))
     yield from _settle(user)
     user.screenshot("scan")
     yield from user.key("LEFTMOUSE")
