@@ -75,7 +75,7 @@ class Measurement:
     @property
     def value(self) -> float:
         """In Blender units, or radians."""
-        return self._find()[1].live.reading.value
+        return self._find()[1].live.values.value
 
     @property
     def text(self) -> str:
@@ -89,12 +89,12 @@ class Measurement:
     @property
     def parts(self) -> dict[str, float]:
         """The values that come with it, in Blender units or radians."""
-        return dict(self._find()[1].live.reading.parts)
+        return dict(self._find()[1].live.values.parts)
 
     @property
     def deviation(self) -> float:
         """The largest RMS distance of a feature's points from its shape."""
-        return self._find()[1].live.reading.deviation
+        return self._find()[1].live.values.deviation
 
     @property
     def problem(self) -> str:

@@ -170,7 +170,11 @@ class Reader(NamedTuple):
     def _cloud_point(self) -> Hit | None:
         if not self.picker.has_clouds(self.pixel):
             return None
-        hit = next(self.picker.each(["VERTEX"], self.pixel, self.radius), None)
+        view, near = self.picker.projected.view, self.picker.each(["VERTEX"], self.pixel, self.radius)
+        hit = next(near, None)
+        if hit and math.dist(view.project(hit.location)[:2], self.pixel) > _ON_EDGE:
+            # Between its points, a cloud shows its far side too.
+            hit = min([hit, *near], key=lambda each: view.project(each.location)[2])
         return hit if hit and not len(hit.body.mesh.edges) and growing.is_on_scan(hit) else None
 
     def read(self) -> Choice:

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import Undefined
 from ..geometry import tolerances
 from ..geometry.vectors import NEXT, Array, all_three, components, cross, dot, length, root_mean_square, unit
-from . import arcs, fits, flooding, planes, rims
+from . import arcs, fills, fits, flooding, planes, rims
 from .feature import Extent, Feature
 from .fits import Fit
 from .flooding import Region, Surface
@@ -205,7 +205,7 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[
         return None
     if _is_mitred(patch, region, fit, size):
         return None
-    extent = Extent(vertices, space.unstretched(region.border), region.fill(space))
+    extent = Extent(vertices, space.unstretched(region.border), fills.of(space, region, fit.center, axis, radius))
     wall = Feature(*fit, root_mean_square(fit.distances(points)), len(points), None, extent, length=size, sweep=sweep)
     return replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region
 

@@ -14,7 +14,6 @@ from .sides import Shapes
 from .space import Space, Steps
 
 _BLOCK = 8192
-_MOST_FILL = 30_000  # Triangles. A larger region is drawn by its outline and an even sample.
 _LEAST_OVERLAP = 50  # Roundings. Thin triangles side by side seem to overlap by less.
 _ONE = np.uint64(1)
 
@@ -40,10 +39,6 @@ class Region(NamedTuple):
         used = np.zeros(len(space.mesh.positions), bool)
         used[space.mesh.triangles.take(self.triangles, 0)] = True
         return used.nonzero()[0]
-
-    def fill(self, space: Space) -> Array:
-        shown = self.triangles[:: -(-len(self.triangles) // _MOST_FILL)]
-        return space.mesh.positions[space.mesh.triangles[shown]].astype(np.float64)
 
 
 class _Block(NamedTuple):

@@ -139,7 +139,7 @@ def _scanned_surface(space: Space, own: Array) -> Steps[_Kept | None]:
         fit = fit._replace(center=fit.center + fit.axis * (along.min() + along.max()) / 2)
     yield 0.95
     try:
-        area, outline, fill = scans.area(mesh, space.stretch, region)
+        area, outline, fill = yield from scans.area_in_steps(mesh, space.stretch, region)
     except Undefined:
         area, outline, fill = None, np.empty((0, 2, 3)), np.empty((0, 3, 3))
     extent = Extent(region.vertices, space.unstretched(outline), space.unstretched(fill))

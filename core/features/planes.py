@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geometry import tolerances
 from ..geometry.vectors import Array, all_three, cross, length, root_mean_square, unit
-from . import flooding
+from . import fills, flooding
 from .feature import Extent, Feature
 from .flooding import Region, Surface
 from .patch import Patch
@@ -65,7 +65,7 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
         is_cut = length(region.border - origin).max(initial=0) > reach * 0.9
         is_complete = is_same or doubt <= most_tilt
         doubt = rounding * float(length(region.border[:, 1] - region.border[:, 0]).sum()) / region.area
-        extent = Extent(vertices, space.unstretched(region.border), region.fill(space))
+        extent = Extent(vertices, space.unstretched(region.border), fills.of(space, region, region.centroid, axis))
         area, deviation = None if region.overlaps else region.area, root_mean_square(heights)
         plane = Feature("PLANE", region.centroid, axis, None, deviation, len(vertices), None, extent, area=area)
         found = replace(plane, uncertainty=rounding / 4, tilt=doubt), region

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import Undefined
 from ..geometry import tolerances
 from ..geometry.vectors import Array, all_three, dot, length, root_mean_square
-from . import cylinders, fits, flooding
+from . import cylinders, fills, fits, flooding
 from .feature import Extent, Feature
 from .fits import Fit
 from .flooding import Region, Surface
@@ -77,6 +77,6 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
     is_thin = length(region.border[:, 1] - region.border[:, 0]).sum() * radius * _LEAST_CAP > 2.5 * region.area
     if inner < _LEAST_INNER or cap < _LEAST_CAP or is_thin:
         return None
-    extent = Extent(vertices, space.unstretched(region.border), region.fill(space))
+    extent = Extent(vertices, space.unstretched(region.border), fills.of(space, region, fit.center, None))
     ball = Feature(*fit, root_mean_square(fit.distances(points)), len(points), None, extent, area=region.area)
     return replace(ball, uncertainty=patch.rounding / (1 - math.cos(min(cap, math.pi / 2))) / 4), region

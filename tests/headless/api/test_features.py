@@ -389,6 +389,8 @@ def test_a_large_mesh_has_no_limit_and_grows_its_features_in_steps(api):
             steps += 1
             assert steps < 200
     assert steps > 20 and api.add_measurement("AREA", [flat]).value == pytest.approx(15 * math.pi, rel=1e-5)
+    a, b, c = flat.extent.fill.transpose(1, 0, 2)
+    assert len(a) < 20_000 and np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(flat.area)
     assert pick(view, (0, 0, 0), "DISTANCE").kind == "CIRCLE_CENTER"
     assert [measure("DIAMETER", view, point).value for point in ((1, 0, 0), (0, 1, -0.5))] == pytest.approx(
         [2, 2], abs=1e-5
