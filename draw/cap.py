@@ -41,8 +41,8 @@ def draw_cap(draw_target: DrawTarget, section: Section, color: theme.Color, is_c
     with windings.bound(), device.state("ADDITIVE_PREMULT"):
         _draw_triangles(DrawTarget(view), "winding", section.fans)
     paint = theme.opaque(color, _SEE_THROUGH if view.display.xray else 1.0)
-    # All that could hide the fill is cut away, so it needs no depth test.
-    with device.state("ALPHA"):
+    # All that could hide the fill is cut away, so it passes any depth. It hides what is drawn later.
+    with device.state("ALPHA", "ALWAYS", depth_write=draw_target.has_depth):
         inputs = {
             "windings": windings.colors[0],
             "paint": paint,

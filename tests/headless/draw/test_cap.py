@@ -80,3 +80,17 @@ def test_far_from_the_origin_and_from_close_by():
     box(location=(1e5, 1e5, 0), half=(8, 1, 1))
     view = {"eye": (1e5, 1e5, 1), "at": (1e5 + 2, 1e5, 0.1)}
     assert filled([(1e5 + 2, 1e5), (1e5 + 5, 1e5 + 1.5)], **view) == [True, False]
+
+
+def test_a_measurement_is_faint_under_the_fill_and_whole_on_it(api):
+    box()
+    for y, z in ((-0.5, -0.5), (0.5, 0.1)):
+        api.add_measurement("DISTANCE", [(-0.9, y, z), (4, y, z)])
+        settings().measurements[-1].color = (0, 1, 0)
+    assert filled([(0, 0)]) == [True]
+    view = camera(**ABOVE)
+    green = module("draw.picture").render(bpy.context, view, 1.0)[::-1, :, 1]
+    under, on = (
+        green[y - 2 : y + 3, x].max() for x, y in pixel(view, np.array([(0, -0.5, 0), (0, 0.5, 0)])).astype(int)
+    )
+    assert under < 160 and on > 200
