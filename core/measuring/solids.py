@@ -20,7 +20,7 @@ _SAMPLE = 4096  # Triangles that tell where the vertices are.
 _ALONG = unit(np.array([0.4631, 0.5719, 0.6771]))  # In no face of a modeled part, so that no line runs along one.
 _FRAME = np.array([*plane_axes(_ALONG), _ALONG])
 _SLANT = 4  # A line crosses a seam at a slant, so within this many of its widths two faces touch.
-_LEAST_OVERLAP = 1e-5  # Of the length of all lines within solids. Less changes no digit that a label shows.
+_LEAST_OVERLAP = 5e-5  # Of the length of all lines within solids. Less leaves four digits of the volume right.
 
 
 class Solids(NamedTuple):

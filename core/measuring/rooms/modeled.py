@@ -14,6 +14,7 @@ from .openings import GAP, Barriers
 from .storey import Storey
 
 _OPEN_TOP = 6  # Without a ceiling, walls may be this many times as high as rays found them.
+_MISJUDGED = 1.02
 _MARGIN = 0.8  # In heights: what lies this near to an outline may change it.
 _MOST_PIECES = 20_000  # Bounds the longest step.
 
@@ -65,6 +66,8 @@ def _outline(asking: Asking, floor: Floor, level: Storey) -> Steps[tuple[furnitu
                     return found, height
                 second_best = found, height
                 break
+        if share == RADII[0] and (yield from storey.is_outdoors(asking, floor, height)):
+            break
     if second_best is None:
         raise Undefined(NOT_CLOSED)
     return second_best
@@ -79,11 +82,14 @@ def find(asking: Asking, floor: Floor, owner: int) -> Steps[Room]:
     level = yield from storey.estimate(asking, floor, owner)
     asking.height = level.height
     found, height = yield from _outline(asking, floor, level)
+    clear, remark = yield from storey.ceiling(asking, floor, found.corners * height, height)
+    if clear is not None and clear > _MISJUDGED * height:  # The rays had ended on a lintel or a beam.
+        found, height = yield from _outline(asking, floor, Storey(clear, True))
+        clear, remark = yield from storey.ceiling(asking, floor, found.corners * height, height)
     if furniture.is_narrow(found.corners):
         raise Undefined(furniture.TOO_NARROW)
     corners = openings.without_leaves(found.corners) * height
     drop = yield from storey.true_floor(asking, floor, corners, height)
-    clear, remark = yield from storey.ceiling(asking, floor, corners, height)
     if found.has_low_side or (found.lowest < 1 and clear is not None):
         remark = "inside walls that end below the ceiling" if clear else "inside low walls"
     floor = floor._replace(origin=floor.origin - floor.up * drop)

@@ -24,6 +24,7 @@ _THICKEST = 0.2  # Of a wall.
 _THICKEST_LEAF = 0.025
 _STUB = 1.5  # Of its thickness: a shorter wall is a pier.
 _LEAST_SHEET = 0.03
+_BEVEL = 0.012  # Shorter pieces round a corner off, and end no door.
 _IN_LINE = np.cos(np.radians(25))  # A curved wall goes on round a bend of this cosine.
 _PARALLEL = 0.02  # A sine.
 
@@ -112,7 +113,7 @@ def _lintels(hanging: Walls, standing: Walls, gap: float) -> tuple[Array, Array]
     is_head = (held > 1)[chains] & (hanging.bottoms <= DOOR_HEAD)
     # A door leaves the corner of a room with wall on one side only; so does a beam, but that is longer or higher.
     is_door = is_flanked[chains] & ((flanks > 1)[chains] | (hanging.bottoms <= DOOR_HEAD) | (held < 2)[chains])
-    is_door |= is_head & ((widths <= DOOR) | (flanks > 1))[chains]
+    is_door |= (is_head & (widths <= DOOR)[chains]) | ((flanks > 0)[chains] & (hanging.bottoms <= DOOR_HEAD))
     # Both faces of one lintel are judged alike, or the outline would run on to the far one.
     own, other, _, span = _twins(hanging.ends, _THICKEST)
     is_same = (np.abs(hanging.bottoms[own] - hanging.bottoms[other]) <= gap) & (np.abs(span[:, 0]) <= gap)
@@ -131,8 +132,12 @@ def _free_ends(ends: Array, gap: float) -> tuple[Array, Array, Array]:
     """By 2 × row + end: where a wall ends in the open, whether it is more than a pier, and its other face's end."""
     lengths = _lengths(ends)
     longest = _longest_met(ends, gap)
-    is_free = (longest == 0) & np.repeat(lengths > _LEAST_SHEET, 2)
-    is_wall, partners, tips = is_free.copy(), np.arange(len(is_free)), ends.reshape(-1, 2)
+    # A sheet may turn into the reveal of a door and end there, as a scan of one room does.
+    is_reveal = (longest.reshape(-1, 2).min(1) == 0) & (lengths <= _THICKEST)
+    tips, others, _ = _meetings(ends, ends, gap)
+    is_held = np.isin(np.arange(len(longest)), tips[(tips // 2 != others) & ~is_reveal[others]])
+    is_free = ~is_held & np.repeat(lengths > _LEAST_SHEET, 2)
+    is_wall, partners = is_free.copy(), np.arange(len(is_free))
     # The two faces of a solid wall end side by side, with nothing that leads on from either.
     own, other, apart, span = _twins(ends, _THICKEST)
     for end, beyond in enumerate((span[:, 0], span[:, 1] - lengths[own])):
@@ -140,7 +145,7 @@ def _free_ends(ends: Array, gap: float) -> tuple[Array, Array, Array]:
         is_free[2 * own[is_end] + end] = True
         is_long = np.minimum(lengths[own], span[:, 1] - span[:, 0]) > _STUB * apart
         is_wall[2 * own[is_end & is_long] + end] = True
-        nearer = length(ends[other] - tips[2 * own + end, None]).argmin(1)
+        nearer = length(ends[other] - ends[own, end, None]).argmin(1)
         partners[2 * own[is_end] + end] = (2 * other + nearer)[is_end]
     return is_free, is_wall, partners
 
@@ -159,7 +164,7 @@ def _bridges(ends: Array, gap: float) -> Steps[Array]:
     do_cross = ~in_line & (off.min(1) <= gap) & (off.max(1) >= -gap)
     share = np.clip(off[:, 0] / np.where(do_cross & (off[:, 0] != off[:, 1]), off[:, 0] - off[:, 1], 1), 0, 1)
     reach = np.where(in_line, along.min(1), along[:, 0] + share * (along[:, 1] - along[:, 0]))
-    is_ahead = (in_line | do_cross) & (reach > gap)
+    is_ahead = (in_line | do_cross) & (reach > gap) & (_lengths(ends)[other] > _BEVEL)
     nearest, lined = np.full((2, len(tips)), np.inf)
     np.minimum.at(nearest, own[is_ahead], reach[is_ahead])
     np.minimum.at(lined, own[is_ahead & in_line], reach[is_ahead & in_line])
@@ -179,7 +184,9 @@ def sifted(walls: Walls) -> Walls:
     walls = _with_sills_raised(walls, walls.bottoms <= STANDING)
     lengths, stands = _lengths(walls.ends), walls.bottoms <= STANDING
     is_high = (walls.tops - np.maximum(walls.bottoms, 0) > _LOW) & ((walls.tops > TALL) | (lengths > _LONG))
-    is_lintel = (walls.tops >= FULL) | ((walls.tops > TALL) & (lengths > _LONG / 2))
+    is_lintel = (walls.tops >= FULL) | (
+        (walls.tops > TALL) & (np.bincount(walls.runs, lengths)[walls.runs] > _LONG / 2)
+    )
     return walls.only(np.where(stands, is_high, is_lintel) & (lengths > GAP / 2))
 
 

@@ -89,6 +89,14 @@ def samples(corners: Array, count: int) -> Array:
     return a + far * (b - a + across * (c - b))
 
 
+def samples_along(corners: Array, spacing: float) -> Array:
+    """Points on each side, about so far apart."""
+    steps = steps_of(sides(corners))
+    counts = 1 + (length(steps) / spacing).astype(np.intp)
+    ranks, rows = spans(np.zeros_like(counts), counts)
+    return corners[rows] + steps[rows] * ((ranks + 0.5) / counts[rows])[:, None]
+
+
 def axes(corners: Array) -> Array:
     """As rows, the two directions that most of a polygon's perimeter follows; first that of its longer extent."""
     steps = steps_of(sides(corners))

@@ -29,10 +29,14 @@ _PEAK = 3  # A level surface has this many times the points of the layers round 
 _COVERS, _COVERS_SOME = 0.85, 0.4  # Of the plan round the point; the second if the walls end there.
 # In heights.
 _BAND, _TOP = 0.88, 0.96  # The band lies over doors, and walls reach higher than wardrobes.
+_UPPER = 0.7
 _OPEN_BAND = (0.82, 0.97)  # Without a ceiling, where the walls' tops are ragged.
 _UNDER_BEAM, _BEAM_WIDTH = (0.78, 0.86), 0.3
 _WAVINESS = 0.003  # Of a real wall.
+_JAMB = 0.08  # An outline that strays farther from every wall crosses a door or a hole in the scan.
 _MARGIN = 0.3
+_COVER_PLACES = 64
+_PARALLEL = np.cos(np.radians(10))
 _PATCH = 0.2  # The cells by which cover is judged.
 
 
@@ -64,10 +68,15 @@ def _sample(bodies: list[Body], floor: Floor, radius: float, bottom: float, top:
     return np.concatenate(found)
 
 
-def _cells(points: Array, size: float) -> int:
-    """How many cells of the plan hold a point."""
-    cells = np.floor(points[:, :2] / size).astype(np.int64)
-    return len(np.unique(cells[:, 0] * 2**24 + cells[:, 1]))
+def _cells(points: Array, size: float) -> Array:
+    """The cells of the plan that hold a point."""
+    return np.unique(scanned_walls.cells_of(_few(points), size))
+
+
+def _full_cells(points: Array, size: float) -> Array:
+    """Those that hold more than strays."""
+    cells, counts = np.unique(scanned_walls.cells_of(_few(points), size), return_counts=True)
+    return cells[counts > 2]
 
 
 def _few(points: Array) -> Array:
@@ -88,8 +97,10 @@ def _storey(points: Array, noise: float) -> Steps[Storey]:
     for layer in (is_peak & (windows[:, 8] >= _LEAST_POINTS)).nonzero()[0].tolist():
         height = float(np.median(high[np.abs(layers - layer) <= 1, 2]))
         near = points[(reach < 1.5 * height) & (points[:, 2] < height * (1 + _LEVEL))]
-        level = near[near[:, 2] > height * (1 - _LEVEL)]
-        cover = _cells(_few(level), _PATCH * height) / max(1, _cells(_few(near), _PATCH * height))
+        rises, size = near[:, 2] / height, _PATCH * height
+        # Away from walls, whose tops are level too.
+        clear = np.setdiff1d(_cells(near, size), _full_cells(near[(rises > _BAND) & (rises < _TOP)], size))
+        cover = np.isin(clear, _cells(near[rises > 1 - _LEVEL], size)).mean() if len(clear) else 1.0
         do_walls_end = 4 * windows[layer, 11:14].sum() < windows[layer, 3:6].sum()
         if cover >= (_COVERS_SOME if do_walls_end else _COVERS):
             return Storey(height, True)
@@ -101,8 +112,13 @@ def _walls(points: Array, band: Array, limits: tuple[float, float], noise: float
     width, found = max(3 * noise, _WAVINESS), []
     band = scanned_walls.upright(band, *limits)
     yield 0.5
-    for ends in (yield from scanned_walls.rows(band, width, min(_TOP, limits[1] - (limits[1] - limits[0]) / 4))):
-        found += filter(None, [scanned_walls.fitted(ends, points, noise, width, limits[1])])
+    rows = yield from scanned_walls.rows(band, width, min(_TOP, limits[1] - (limits[1] - limits[0]) / 4))
+    upper = points[(points[:, 2] > _UPPER) & (points[:, 2] < limits[1])]
+    for ends in sorted(rows, key=lambda ends: -float(length(ends[1] - ends[0]))):
+        known = np.array([wall.ends for wall in found]).reshape(-1, 2, 2)
+        if not (plans.distances(ends, known) <= width).all(0).any():
+            ends = scanned_walls.extended(ends, upper, width)
+            found += filter(None, [scanned_walls.fitted(ends, points, noise, width, limits[1])])
         yield 0.7
     beams = np.array([wall.ends for wall in found if not wall.stands]).reshape(-1, 2, 2)
     if len(beams):  # One that runs along a wall hides that from the band.
@@ -110,7 +126,7 @@ def _walls(points: Array, band: Array, limits: tuple[float, float], noise: float
         yield 0.7
         for ends in (yield from scanned_walls.rows(lower, width, sum(_UNDER_BEAM) / 2)):
             is_under = plans.distances(beams.reshape(-1, 2), ends[None]).reshape(-1, 2).max(1) < _BEAM_WIDTH
-            is_under &= np.abs(unit(plans.steps_of(beams)) @ unit(ends[1] - ends[0])) > np.cos(_PATCH)
+            is_under &= np.abs(unit(plans.steps_of(beams)) @ unit(ends[1] - ends[0])) > _PARALLEL
             known = plans.distances(ends.mean(0)[None], np.array([wall.ends for wall in found])).min()
             if is_under.any() and known > 2 * width:
                 found += filter(None, [scanned_walls.fitted(ends, points, noise, width, limits[1])])
@@ -118,13 +134,14 @@ def _walls(points: Array, band: Array, limits: tuple[float, float], noise: float
     return found
 
 
-def _outline(walls: list[Wall], gap: float) -> Steps[tuple[Array, tracing.Outline | None]]:
-    standing, links = scanned_walls.cornered(np.array([wall.ends for wall in walls]))
+def _outline(walls: list[Wall], noise: float) -> Steps[tuple[Array, tracing.Outline | None]]:
+    width = max(3 * noise, _WAVINESS)
+    ends, caps = scanned_walls.cornered(scanned_walls.aligned(np.array([wall.ends for wall in walls]), width))
     yield 0.8
-    ends = np.concatenate([standing, links])
-    count = len(ends)
+    count, gap = len(ends), max(noise, _WAVINESS)
     found = yield from openings.barriers(Walls(ends, np.zeros(count), np.ones(count), np.arange(count)), gap)
-    return found.ends, tracing.trace(found.ends, np.zeros(2), gap)
+    ends = np.concatenate([found.ends, caps])
+    return ends, tracing.trace(ends, np.zeros(2), gap)
 
 
 def _within(corners: Array, points: Array) -> Array:
@@ -135,7 +152,12 @@ def _within(corners: Array, points: Array) -> Array:
 
 
 def _cover(corners: Array, points: Array) -> float:
-    return _cells(points, _PATCH / 2) * (_PATCH / 2) ** 2 / plans.area(corners)
+    """The share of a room, away from its walls, that has some of these points over or under it."""
+    places, sides = plans.samples(corners, _COVER_PLACES), plans.sides(corners)
+    free = plans.distances(places, sides).min(1)
+    places, free = places[free >= np.median(free)], free[free >= np.median(free)]
+    nearest = length(places[:, None] - points[:, :2]).min(1, initial=np.inf)
+    return float((nearest < np.minimum(_PATCH / 4, free / 2)).mean())
 
 
 def _ceiling(points: Array, corners: Array, noise: float) -> Wall | None:
@@ -174,10 +196,11 @@ def _room(
     ceiling = _ceiling(points, corners, noise) if level.has_ceiling else None
     if level.has_ceiling and not ceiling:
         raise Undefined(_NOT_CLOSED)  # The outline has left the room.
-    nearest = plans.distances(plans.sides(corners).mean(1), np.array([wall.ends for wall in walls])).argmin(1)
-    planes = [walls[row] for row in np.unique(nearest).tolist()] + ([ceiling] if ceiling else [])
+    apart = plans.distances(plans.samples_along(corners, _JAMB), np.array([wall.ends for wall in walls]))
+    remark = "across a gap in the scanned walls" if apart.min(1).max() > _JAMB else ""
+    planes = [walls[row] for row in np.unique(apart.argmin(1)).tolist()] + ([ceiling] if ceiling else [])
     features = (fitted, *(_feature(plane, floor, height) for plane in planes))
-    return Room(floor, corners * height, float(ceiling.center[2] * height) if ceiling else None, "", features)
+    return Room(floor, corners * height, float(ceiling.center[2] * height) if ceiling else None, remark, features)
 
 
 def find(asking: Asking, floor: Floor, body: Body, fitted: Feature) -> Steps[Room]:
@@ -200,7 +223,7 @@ def find(asking: Asking, floor: Floor, body: Body, fitted: Feature) -> Steps[Roo
         band = yield from _sample(bodies, floor, radius, limits[0] * height, limits[1] * height)
         walls = [wall for wall in (yield from _walls(points, band / height, limits, noise)) if wall.stands]
         if walls:
-            ends, outline = yield from _outline(walls, max(noise, _WAVINESS))
+            ends, outline = yield from _outline(walls, noise)
             asking.walls = ends * height
             if outline and np.abs(outline.nodes).max() + _MARGIN < share:
                 return (yield from _room(floor, level, outline.corners, walls, points, fitted))

@@ -23,6 +23,8 @@ _STEEP_RAYS = (60, 80, 88)
 _TURNS = 4
 _STRAYS = 2  # Rays that may leave by a window and meet something far higher.
 _OVERHEAD = 0.3  # The least cosine between a ceiling's normal and the floor's.
+_WAYS_OUT, _OPEN = 16, 0.4
+_WALL_HEIGHTS = (0.3, 0.9)
 _SAMPLES = 24
 _MOST = 0.7  # Of the samples.
 _SOME = 0.12
@@ -79,6 +81,16 @@ def _seen_from(asking: Asking, floor: Floor, start: Array) -> Steps[Storey]:
     if is_overhead.any() and len(ends) >= _MOST * len(_STEEP_RAYS) * _TURNS:
         return Storey(float(np.quantile(ends[is_overhead, 2], 0.75, method="higher")), True)
     return Storey(float(ends[:, 2].max(initial=high[2])), False)
+
+
+def is_outdoors(asking: Asking, floor: Floor, height: float) -> Steps[bool]:
+    """Whether many ways lead out, both under sills and over doors. Then it is no use to look farther."""
+    ways = 0
+    for angle in (np.arange(_WAYS_OUT) + 0.3) * 2 * np.pi / _WAYS_OUT:
+        way = np.array([np.cos(angle), np.sin(angle)]) @ floor.axes[:2]
+        ways += not any(asking.scene.cast(floor.origin + floor.up * height * z, way, 0.0) for z in _WALL_HEIGHTS)
+        yield 0.6
+    return ways >= _OPEN * _WAYS_OUT
 
 
 def _levels(values: Array, gap: float) -> tuple[Array, Array]:

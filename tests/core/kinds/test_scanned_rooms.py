@@ -74,6 +74,22 @@ def test_a_scan_without_a_ceiling_and_one_without_a_wall():
         measure(Scene(Mesh(whole[whole[:, 1] > 0.3])), "ROOM", (2, 2, 0))
 
 
+@pytest.mark.parametrize("door", ["full door", "full door in a corner", "full door by a corner"])
+def test_a_room_that_was_scanned_from_inside_only(door):
+    whole = cloud(*flat(OPENINGS[door], way="one solid"), count=150_000).positions
+    room = measure(Scene(Mesh(whole[(np.abs(whole - (2.5, 2, 1.25)) < (2.58, 2.1, 1.3)).all(1)])), "ROOM", (2, 2, 0))
+    assert room.parts == pytest.approx({"Height": 2.5, "Width": 5, "Depth": 4, "Perimeter": 18}, abs=WITHIN)
+    assert "gap" in room.remark
+
+
+def test_a_wall_between_two_scanned_meshes():
+    positions, triangles = scanned_room.build(1, step=0.05, clutter=False)
+    pose = scanned_room.pose(1)
+    scene = Scene(*(shapes.triangulated(positions + pose[:3, 0] * shift, triangles) for shift in (0, 4.12)))
+    wall = measure(scene, "THICKNESS", scanned_room.clicks(1)["east"][0], -pose[:3, 0])
+    assert wall.value == pytest.approx(0.12, abs=WITHIN / 4) and wall.is_fitted and not wall.remark
+
+
 def test_a_scanned_pipe_has_the_thickness_of_its_wall():
     random = np.random.default_rng(0)
     turns, radii = random.uniform(0, 2 * np.pi, 60_000), random.choice([0.5, 0.42], 60_000)

@@ -69,6 +69,14 @@ def test_a_room_follows_its_walls_and_ignores_what_is_far_away(api):
     assert room.state == "BROKEN" and "No walls" in room.problem
 
 
+def test_beveled_walls_keep_their_door_to_the_ceiling(api):
+    flat()
+    bevel = bpy.data.objects["Walls"].modifiers.new("Bevel", "BEVEL")
+    bevel.width, bevel.segments = 0.01, 3
+    room = api.add_measurement("ROOM", [floor_at((7.5, 3, 0))])
+    assert room.value == pytest.approx(1.8 * 1.6 - (4 - np.pi) * 0.01**2, abs=1e-4)
+
+
 def test_walls_and_size_of_instances(api):
     building.sheet(half=5)
     unit = box("Unit", (0.5, 0.5, 1.25), location=(0, 0, -9))
