@@ -43,6 +43,7 @@ _LEAST_ARC = {False: math.radians(30), True: math.radians(10)}
 _TELLING_ARC, _BORDERED_SHARE = math.radians(120), 0.95
 _CLEAN_SHARE = 0.99  # Exact points that end this sharply tell their radius from less arc.
 _SHORT_FORM = 0.3  # Of the deviation: all that such an arc may show.
+_HALF_ROUND = math.radians(200)  # Up to here, an arc that has such form and does not end is refused too.
 _TELLING_COUNT = 600  # So must fewer points, among which a cone and a cylinder together can pass for a noisy ball.
 _MOST_UNCERTAINTY = 0.01  # Of the radius.
 _MOST_TILT = math.radians(1)
@@ -93,9 +94,8 @@ def judged(patch: Patch, neighbors: Array, least: float) -> Generator[None, None
         share = (np.abs(shape.distances(thinned(patch.surroundings, _JUDGED))) <= BAND * patch.noise).mean()
         if not is_exact and len(points) < _TELLING_COUNT and share < _BORDERED_SHARE:
             return None
-        if angle < _TELLING_ARC and (
-            share < _BORDERED_SHARE or (not is_exact and found.form > _SHORT_FORM * found.deviation)
-        ):
+        signs = [share < _BORDERED_SHARE, not is_exact and found.form > _SHORT_FORM * found.deviation]
+        if (angle < _TELLING_ARC and any(signs)) or (angle < _HALF_ROUND and all(signs)):
             raise Undefined("This curve blends into the surface beside it, so the scan cannot tell its radius")
         if angle < _LEAST_ARC[bool(is_exact and share > _CLEAN_SHARE)]:
             raise Undefined(f"Only {math.degrees(angle):.0f}° of this curve is there, too little to tell its radius")

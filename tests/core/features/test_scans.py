@@ -1,5 +1,6 @@
 """Features in sampled data, on generated surfaces of known size."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -196,6 +197,13 @@ def test_what_is_not_round_has_no_radius(surface, noise):
 def test_two_rings_of_a_cone_are_no_sphere():
     mesh = mesh_of(gridded(tube(lambda _, v: 8 + 2 * v, 2), 60, 2)[0] @ TURN)
     assert click(mesh, mesh.positions[7]) is None
+
+
+def test_the_end_of_an_oval_has_no_radius_though_it_is_round_within_the_noise():
+    mesh = mesh_of(scattered(tube(lambda angle, _: 0.1 + 0.005 * np.cos(2 * angle), 0.3), 10_000, 0.0002))
+    for place in ([0.105, 0, 0.1], [-0.105, 0, 0.2], [0.104, 0.01, 0.15]):
+        with suppress(Undefined):
+            assert click(mesh, place, ("CYLINDER", "SPHERE")) is None
 
 
 def test_too_little_arc_is_refused_to_those_who_ask_for_it():
