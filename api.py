@@ -13,7 +13,7 @@ from bpy.types import Region, Scene
 from numpy.typing import ArrayLike
 
 from .core import kinds as _kinds
-from .core.features import fits, growing
+from .core.features import fits, growing, surface_features
 from .core.features.feature import SHAPES, Feature
 from .core.geometry import hit as _hits
 from .core.geometry import view as _views
@@ -156,7 +156,7 @@ def feature(hit: Hit, shape: str | None = None) -> Feature | None:
 def fit(shape: str, points: ArrayLike) -> Feature:
     """The geometric least-squares shape through (n, 3) points."""
     found = fits.fit(shape, cast(Array, points))
-    return growing.sampled(found, np.asarray(points, np.float64))
+    return surface_features.sampled(found, np.asarray(points, np.float64))
 
 
 def _as_pick(point: Hit | Feature | ArrayLike) -> Pick:

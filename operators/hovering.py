@@ -11,7 +11,7 @@ from bpy.types import Scene, SpaceView3D
 
 from ..core import kinds
 from ..core.errors import Undefined
-from ..core.features import centers, growing
+from ..core.features import centers, growing, surface_features
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Array, Pixel
 from ..core.geometry.view import View
@@ -98,7 +98,7 @@ def hold(hover: Hover, choice: Choice, at: Aim, placed: Sequence[Pick]) -> None:
     if choice.hit and "CIRCLE_CENTER" in at.kinds:
         with suppress(Unfinished):  # It is a hint, and goes on growing with the next move.
             hover.center = at.center_of(choice)
-    if choice.hit and choice.hit.kind == "EDGE" and not choice.feature and not growing.is_on_scan(choice.hit):
+    if choice.hit and choice.hit.kind == "EDGE" and not choice.feature and not surface_features.is_on_scan(choice.hit):
         with suppress(Unfinished):
             hover.run = growing.at(choice.hit, ("CIRCLE", "LINE"), hover.budget)
     elif (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bpy.types import Scene
 
-from ..core.features import centers, growing
+from ..core.features import centers, curve_features, growing, neighbors, surface_features
 from ..core.features.creases import ALL, SEEN, SHARP
 from ..core.geometry import hit as hits
 from ..core.geometry.hit import Hit
@@ -66,7 +66,7 @@ class Aim(NamedTuple):
             return Choice(found.hit if found.hit.kind != "FACE" else self._point_beside(found.hit), None, found.refusal)
         if found.refusal:  # A scan's facet or point would give a plausible wrong number.
             return Choice(None, None, found.refusal)
-        if found.hit.kind == "FACE" and not self.takes_facets and not growing.is_lone_face(found.hit):
+        if found.hit.kind == "FACE" and not self.takes_facets and not neighbors.is_lone_face(found.hit):
             return Choice(None, None, "This surface is curved, but is no cylinder or sphere. Tab takes one face")
         return found
 
@@ -75,7 +75,9 @@ class Aim(NamedTuple):
         hit = self.picker.snap(self.pixel, self.radius, {"VERTEX"}.intersection(self.kinds), self.wanted)
         return (
             hit
-            if hit and not growing.is_on_scan(hit) and not growing.circle_at(hit, self.picker.projected.budget)
+            if hit
+            and not surface_features.is_on_scan(hit)
+            and not curve_features.circle_at(hit, self.picker.projected.budget)
             else face
         )
 
@@ -128,10 +130,10 @@ class Aim(NamedTuple):
         """Of the rim or the ball that a choice lies on. A mere hover grows no surface to find out."""
         hit, feature, budget = choice.hit, choice.feature, self.picker.projected.budget
         if feature is None and hit and hit.kind in ("VERTEX", "EDGE", "MIDPOINT", "FACE"):
-            if hit.kind == "FACE" or growing.is_on_scan(hit):
-                feature = growing.at(hit, ("SPHERE",), budget) if may_grow else growing.known_sphere(hit)
+            if hit.kind == "FACE" or surface_features.is_on_scan(hit):
+                feature = growing.at(hit, ("SPHERE",), budget) if may_grow else surface_features.known_sphere(hit)
             elif centers.may_have_rims(hit.body.mesh):
-                feature = growing.circle_at(hit, budget, rims_only=True, smooth_too=False)
+                feature = curve_features.circle_at(hit, budget, rims_only=True, smooth_too=False)
         return feature and centers.of_feature(feature)
 
     def _on_grid(self) -> Hit | None:

@@ -6,10 +6,8 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple, cast
 
-import numpy as np
-
 from ..core.errors import Undefined
-from ..core.features import centers, growing
+from ..core.features import centers, curve_features, growing, neighbors, surface_features
 from ..core.features.creases import SEEN
 from ..core.features.feature import Feature
 from ..core.features.patch import CREASE, SMOOTH
@@ -59,18 +57,18 @@ class Reader(NamedTuple):
 
     def _surface(self, hit: Hit) -> Choice:
         try:
-            feature = growing.surface_at(hit, self._budget)
+            feature = surface_features.surface_at(hit, self._budget)
         except Undefined as error:
             return Choice(hit, None, str(error))
         if feature and feature.shape == "PLANE" and hit.normal is None:
             feature = feature.facing(-self.picker.projected.view.sight(hit.location))
-        if feature is None and growing.is_on_scan(hit):
+        if feature is None and surface_features.is_on_scan(hit):
             return Choice(hit, None, "The scan shows no plane, cylinder or sphere here")
         return Choice(hit, feature if feature and feature.shape in self.shapes else None)
 
     def _is_inside_round(self, hit: Hit) -> bool:
         """The facets of a coarse bore or ball meet at edges as sharp as a part's own."""
-        faces = growing.faces_beside(hit)
+        faces = neighbors.faces_beside(hit)
         if len(faces) < 2 or abs(cast(Array, faces[0].normal) @ cast(Array, faces[1].normal)) < math.cos(SMOOTH):
             return False
         first = growing.at(faces[0], ("CYLINDER", "SPHERE"), self._budget)
@@ -79,31 +77,29 @@ class Reader(NamedTuple):
 
     def _edge(self, hit: Hit) -> Choice | None:
         """None if the edge is part of a surface, or of no use to this kind."""
-        bend, view = growing.bend_at(hit), self.picker.projected.view
-        if (
-            bend < SHARP_RIM
-            and length(np.diff(view.project(hit.body.world(hit.vertices))[:, :2], axis=0)[0]) < _RIPPLE
-            and centers.is_slow(hit.body.mesh)
-        ):
+        bend, ends = neighbors.bend_at(hit), self.picker.projected.view.project(hit.body.world(hit.vertices))
+        if bend < SHARP_RIM and math.dist(*ends[:, :2]) < _RIPPLE and centers.is_slow(hit.body.mesh):
             return None
-        circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
+        circle = curve_features.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
         if circle:
             is_ring = bend <= SMOOTH and self._is_inside_round(hit)
             return Choice(hit, circle) if "CIRCLE" in self.shapes and not is_ring else None
         is_ridge = (
-            "LINE" in self.shapes and bend >= CREASE and not growing.circle_at(hit, self._budget, smooth_too=False)
+            "LINE" in self.shapes
+            and bend >= CREASE
+            and not curve_features.circle_at(hit, self._budget, smooth_too=False)
         )
         if (0 < bend < SHARP_RIM and not is_ridge) or self._is_inside_round(hit):
             return None
         if "LINE" in self.shapes:
-            return Choice(hit, growing.line_at(hit, self._budget))
+            return Choice(hit, curve_features.line_at(hit, self._budget))
         return Choice(hit) if "CIRCLE" in self.shapes and bend else None
 
     def _nearest_edge(self, reach: float) -> Choice | None:
         if "EDGE" not in self.kinds or not {"LINE", "CIRCLE"} & set(self.shapes):
             return None
         edges = self.picker.each(["EDGE"], self.pixel, reach, self.wanted)
-        return next(filter(None, (self._edge(hit) for hit in edges if not growing.is_on_scan(hit))), None)
+        return next(filter(None, (self._edge(hit) for hit in edges if not surface_features.is_on_scan(hit))), None)
 
     def _is_amid(self, face: Hit, near: Choice) -> bool:
         """Whether the face under the pointer is meant, though an edge or a corner is within reach.
@@ -122,50 +118,49 @@ class Reader(NamedTuple):
         beyond = view.plane_point(tuple(self.pixel + away * _AMID), face.location, normal)
         return beyond is None or shortest.first_inside(elements.of(Pick.of(flat)), beyond[None]) is None
 
-    def _point(self, reach: float, face: Hit | None) -> Choice | None:
-        """A corner, a center, or the cut; not one of the vertices that a rim or a ball is made of."""
-        is_on_large = face and centers.is_slow(face.body.mesh)  # Its face need not wait for all its centers.
-        kinds = _POINT_KINDS.intersection(self.kinds) - (
-            {"CIRCLE_CENTER"} if self._wants_round or is_on_large else set()
-        )
-        hit = self.picker.snap(self.pixel, reach, kinds, self.wanted)
-        if hit is None:
-            return None
-        if hit.kind == "SECTION" and hit.arity == TRIANGLES:
-            surface = self._surface(hit)
-            return (
-                surface
-                if surface.refusal or (surface.feature and (surface.feature.is_fitted or surface.feature.radius))
-                else Choice(hit)
-            )
-        if hit.kind == "SECTION" and (
-            round_wall := growing.at(hit, {"CYLINDER", "SPHERE"} & set(self.shapes), self._budget)
-        ):
-            return Choice(hit, round_wall) if self._is_inside_round(hit) or round_wall.is_fitted else Choice(hit)
-        if hit.kind in ("VERTEX", "SECTION") and growing.is_on_scan(hit):
+    def _cut(self, hit: Hit) -> Choice:
+        """A line or corner of the section stands for itself, unless the wall that it cuts is round or scanned."""
+        if hit.arity == TRIANGLES or surface_features.is_on_scan(hit):
+            wall = self._surface(hit)
+            is_plain = not wall.refusal and not (wall.feature and (wall.feature.is_fitted or wall.feature.radius))
+            return Choice(hit) if is_plain else wall
+        wall = growing.at(hit, {"CYLINDER", "SPHERE"} & set(self.shapes), self._budget)
+        return Choice(hit, wall if wall and self._is_inside_round(hit) else None)
+
+    def _corner(self, hit: Hit) -> Choice | None:
+        """None for one of the vertices that a rim or a ball is made of."""
+        if surface_features.is_on_scan(hit):
             return self._surface(hit)
-        if hit.kind == "CIRCLE_CENTER" and "CIRCLE" in self.shapes:
+        circle = curve_features.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
+        if neighbors.is_corner(hit, circle is not None):
+            return None if self._is_inside_round(hit) else Choice(hit)
+        return Choice(hit, circle) if circle and "CIRCLE" in self.shapes and "EDGE" not in self.kinds else None
+
+    def _point(self, reach: float, face: Hit | None) -> Choice | None:
+        # A large mesh's face need not wait for all its centers.
+        takes_centers = not self._wants_round and not (face and centers.is_slow(face.body.mesh))
+        kinds = {kind for kind in _POINT_KINDS.intersection(self.kinds) if takes_centers or kind != "CIRCLE_CENTER"}
+        hit = self.picker.snap(self.pixel, reach, kinds, self.wanted)
+        if hit and hit.kind == "SECTION":
+            return self._cut(hit)
+        if hit and hit.kind == "VERTEX":
+            return self._corner(hit)
+        if hit and hit.kind == "CIRCLE_CENTER" and "CIRCLE" in self.shapes:
             return Choice(seed := centers.seed_of(hit), centers.round_feature(seed, self._budget))
-        if hit.kind != "VERTEX":
-            return Choice(hit)
-        circle = growing.circle_at(hit, self._budget, rims_only=True, smooth_too=False)
-        if circle and not growing.is_sharp_corner(hit):
-            return Choice(hit, circle) if "CIRCLE" in self.shapes and "EDGE" not in self.kinds else None
-        return None if self._is_inside_round(hit) or not (circle or growing.is_sharp_corner(hit)) else Choice(hit)
+        return hit and Choice(hit)
 
     def _smooth_rim(self) -> Choice | None:
         """Where a wall runs into a fillet, nothing but the ring's shape marks its end."""
         seen = self.wanted._replace(level=min(self.wanted.level, SEEN))
         for hit in self.picker.each(["EDGE"], self.pixel, self.radius * _RIM_REACH, seen):
-            if circle := growing.circle_at(hit, self._budget, rims_only=True):
+            if circle := curve_features.circle_at(hit, self._budget, rims_only=True):
                 return Choice(hit, circle)
         return None
 
     def face(self) -> Choice:
         """For the kinds that take nothing but a surface. A cloud has none, so its points stand in."""
-        hit = self.picker.snap(self.pixel, self.radius, {"FACE"})
-        point = self._cloud_point()
-        return self._surface(hit) if (hit := point or hit) else Choice(None)
+        hit = self._cloud_point() or self.picker.snap(self.pixel, self.radius, {"FACE"})
+        return self._surface(hit) if hit else Choice(None)
 
     def _cloud_point(self) -> Hit | None:
         if not self.picker.has_clouds(self.pixel):
@@ -175,14 +170,15 @@ class Reader(NamedTuple):
         if hit and math.dist(view.project(hit.location)[:2], self.pixel) > _ON_EDGE:
             # Between its points, a cloud shows its far side too.
             hit = min([hit, *near], key=lambda each: view.project(each.location)[2])
-        return hit if hit and not len(hit.body.mesh.edges) and growing.is_on_scan(hit) else None
+        return hit if hit and not len(hit.body.mesh.edges) and surface_features.is_on_scan(hit) else None
 
     def read(self) -> Choice:
         face = self.picker.snap(self.pixel, self.radius, {"FACE"}.intersection(self.kinds))
         has_cut = "SECTION" in self.kinds and self.picker.projected.scope.section
-        sample = "VERTEX" in self.kinds and self._cloud_point()
-        if sample := sample or (face and not has_cut and growing.is_on_scan(face) and face):
+        if "VERTEX" in self.kinds and (sample := self._cloud_point()):
             return self._surface(sample)
+        if face and not has_cut and surface_features.is_on_scan(face):
+            return self._surface(face)
         reach, wants_round = self.radius * (self.edge_reach if face else 1), self._wants_round
         point = self._point(self.radius * _POINT_REACH if face or wants_round else reach, face)
         is_cut = point and point.hit and point.hit.kind == "SECTION"
@@ -191,7 +187,7 @@ class Reader(NamedTuple):
         if found and not (face and "PLANE" in self.shapes and self._is_amid(face, found)):
             return found
         surface = self._surface(face) if face else Choice(None)
-        if wants_round and not surface.feature and not (face and growing.is_on_scan(face)):
+        if wants_round and not surface.feature and not (face and surface_features.is_on_scan(face)):
             is_flat = face is None or growing.at(face, ("PLANE",), self._budget)
             rim = self._smooth_rim() or (self._nearest_edge(self.radius) if is_flat else None)
             return rim if rim and rim.feature else surface

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.features import centers, growing
+from ..core.features import centers, surface_features
 from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Pixel
 from ..core.time_budget import Unfinished
@@ -201,7 +201,7 @@ class Picker:
         if hit.kind not in ("VERTEX", "EDGE", "FACE") or 0 < len(mesh.triangles) < centers.LEAST_BALL:
             return None
         if centers.is_slow(mesh) or not len(mesh.triangles):  # Too dear to grow on a mere hover, unless it has been.
-            ball = growing.known_sphere(hit)
+            ball = surface_features.known_sphere(hit)
             return ball and centers.of_feature(ball)
         key = (hit.body, hit.kind, hit.index)
         if key not in self._balls:

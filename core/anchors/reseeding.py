@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import Undefined
-from ..features import centers, growing
+from ..features import centers, growing, neighbors
 from ..features.feature import Extent, Feature
 from ..geometry import boxes, chunks, tolerances
 from ..geometry import hit as hits
@@ -79,7 +79,7 @@ def _on_surface(old: Feature, extent: Extent, seed: Hit, body: Body, band: float
         hit = hits.on_triangle(body, int(numbers[rows[k]]), weights[k]).facing(windings[rows[k]] * side)
         is_exact_plane = old.radius is None and not old.is_fitted
         if not is_exact_plane or _was_part_of(
-            extent, seed.body, growing.own_point(hit), places.winding_normal(body.mesh, hit.index)
+            extent, seed.body, neighbors.own_point(hit), places.winding_normal(body.mesh, hit.index)
         ):
             yield hit
 

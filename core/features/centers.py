@@ -16,7 +16,7 @@ from ..geometry.hit import Body, Hit
 from ..geometry.mesh import LINES, POINTS, TRIANGLES, Mesh
 from ..geometry.vectors import NEXT, Array, all_three, blocks, cross, dot, length, transform, triangle_normals, unit
 from ..time_budget import UNLIMITED, TimeBudget
-from . import arcs, growing, rims, scans, sides
+from . import arcs, curve_features, growing, neighbors, rims, scans, sides
 from . import patch as patches
 from .feature import Feature
 from .patch import CREASE, Patch
@@ -207,13 +207,13 @@ def seed_of(center: Hit) -> Hit:
 def round_feature(seed: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
     """The circle of an edge, or the sphere of a face or of a scan's point."""
     if seed.arity == LINES:
-        return growing.circle_at(seed, budget)
+        return curve_features.circle_at(seed, budget)
     return growing.at(seed, ("SPHERE",), budget)
 
 
 def of_ball_seen(hit: Hit, sight: Array, budget: TimeBudget) -> Hit | None:
     """The center of the ball that a hit is on, where that faces the viewer."""
-    faces = [hit] if hit.kind == "FACE" else growing.faces_beside(hit)[:1]
+    faces = [hit] if hit.kind == "FACE" else neighbors.faces_beside(hit)[:1]
     faces_us = faces and abs(cast(Array, faces[0].normal) @ unit(sight)) > _FACING
     ball = growing.at(faces[0], ("SPHERE",), budget) if faces_us else None
     return ball and of_feature(ball)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import Undefined
-from ..features import growing
+from ..features import surface_features
 from ..features.feature import Feature
 from ..geometry import hit as hits
 from ..geometry import tolerances
@@ -46,7 +46,7 @@ def _is_flat(hit: Hit) -> bool:
 
 def _of_face(hit: Hit, scene: Surroundings | None) -> Reading:
     """The faces in its plane; a bent face stands alone."""
-    mesh, region = hit.body.mesh, growing.flat_region_at(hit, scene.budget if scene else UNLIMITED)
+    mesh, region = hit.body.mesh, surface_features.flat_region_at(hit, scene.budget if scene else UNLIMITED)
     triangles = mesh.face_triangles(hit.index)
     if region and region.extent and _is_flat(hit):
         return _of_feature(region, hit.location)
@@ -62,7 +62,7 @@ class Area(Kind):
     group = "Shapes"
     quantity = "AREA"
     finishes_from = 3
-    shapes = growing.SURFACES
+    shapes = surface_features.SURFACES
     closes = is_projected = True
     takes_facets = False
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ..errors import Undefined
-from ..features import growing
+from ..features import growing, surface_features
 from ..features.feature import SHAPES
 from ..measuring import elements
 from ..measuring.pick import Pick, resolved
@@ -26,7 +26,7 @@ _MORE_THAN_HALF = math.radians(
 
 def _size_of(pick: Pick) -> tuple[str, list[Pick]]:
     feature = pick.feature or growing.at(pick.hit)
-    if feature is None and pick.hit.kind == "FACE" and not growing.is_on_scan(pick.hit):
+    if feature is None and pick.hit.kind == "FACE" and not surface_features.is_on_scan(pick.hit):
         raise Undefined("This surface is curved, but is no cylinder or sphere")
     if feature is None:
         raise Undefined("A point has no size; pick a second one")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import Undefined
-from ..features import growing
+from ..features import surface_features
 from ..features.feature import Feature
 from ..geometry.vectors import Array
 from ..measuring import far_side, surfaces
@@ -65,7 +65,7 @@ class Thickness(Kind):
     needs = "1 hit on a face"
     dimension_type = "LINEAR"
     complete_at = 1
-    shapes = growing.SURFACES
+    shapes = surface_features.SURFACES
     takes_faces_only = has_movable_line = True
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
@@ -74,6 +74,6 @@ class Thickness(Kind):
             return None
         return (
             _scanned(start, start.fitted, scene)
-            if start.fitted and growing.is_on_scan(start.hit)
+            if start.fitted and surface_features.is_on_scan(start.hit)
             else _modeled(start, scene)
         )

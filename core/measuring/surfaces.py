@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import Undefined
-from ..features import growing
+from ..features import growing, surface_features
 from ..features.feature import Feature
 from ..geometry import boxes, rays
 from ..geometry import hit as hits
@@ -60,11 +60,11 @@ def start_of(picks: Sequence[Pick], scene: Surroundings, always_fits: bool = Fal
     if len(picks) != 1 or not picks[0].hit.is_anchored:
         return None
     hit, feature = picks[0].hit, picks[0].feature
-    if feature is None and (always_fits or not len(hit.body.mesh.triangles)) and growing.is_on_scan(hit):
-        feature = growing.at(hit, growing.SURFACES, scene.budget)
+    if feature is None and (always_fits or not len(hit.body.mesh.triangles)) and surface_features.is_on_scan(hit):
+        feature = growing.at(hit, surface_features.SURFACES, scene.budget)
         if feature is None:
             raise Undefined("The scan shows no plane here")
-    if feature is None or feature.shape not in growing.SURFACES:
+    if feature is None or feature.shape not in surface_features.SURFACES:
         if hit.normal is not None and not hit.normal.any():
             raise Undefined("The face has no size")
         return None if hit.normal is None else Start(hit, hit.location, hit.normal, None)
@@ -85,7 +85,7 @@ def face_hit(body: Body, triangle: int, point: Array) -> Hit:
 
 def on_feature(end: End, origin: Array, direction: Array, scene: Surroundings) -> End:
     """The end moved along its ray onto the shape that it is part of, by Newton's method; as it was if there is none."""
-    feature, distance = growing.at(end.hit, growing.SURFACES, scene.budget), end.distance
+    feature, distance = growing.at(end.hit, surface_features.SURFACES, scene.budget), end.distance
     if feature is None:
         return end
     normal = end.normal

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from shapes import randoms
 
 from core import kinds
-from core.features import circle_fits, growing
+from core.features import circle_fits, curve_features
 from core.geometry import hit as hits
 from core.geometry.vectors import transform
 from core.measuring.pick import Pick
@@ -37,9 +37,9 @@ def test_both_rims_of_a_triangulated_cylinder(random, sides, radius):
     outline = on_circle(np.arange(sides) * 2 * np.pi / sides, radius)[:, :2] + radius * random.uniform(-3, 3, 2)
     body = shapes.body(shapes.prism(outline, radius), shapes.pose(random, 3))
     rim = body.mesh.edges_between(sides + 2, sides + 3)[0]
-    circle = growing.circle_at(hits.on_edge(body, rim, 0.3))
+    circle = curve_features.circle_at(hits.on_edge(body, rim, 0.3))
     assert circle.radius == pytest.approx(3 * radius, rel=1e-5) and len(circle.extent.outline) == sides
     assert circle.center == pytest.approx(
         transform(body.matrix, np.array([*outline.mean(0), radius])), abs=1e-5 * radius
     )
-    assert growing.circle_at(hits.on_edge(body, body.mesh.edges_between(2, sides + 2)[0], 0.5)) is None
+    assert curve_features.circle_at(hits.on_edge(body, body.mesh.edges_between(2, sides + 2)[0], 0.5)) is None

@@ -395,3 +395,20 @@ def test_a_large_mesh_has_no_limit_and_grows_its_features_in_steps(api):
     assert [measure("DIAMETER", view, point).value for point in ((1, 0, 0), (0, 1, -0.5))] == pytest.approx(
         [2, 2], abs=1e-5
     )
+
+
+def test_a_drawn_vertex_inside_a_flat_is_a_point_for_every_kind():
+    sheet(half=2, cuts=4).show_wire = True
+    picks = [pick(camera(**TOP), point, kind) for point in ((1, 1, 0), (2, 1, 0)) for kind in ("GAP", "ANGLE", "AREA")]
+    assert [each.kind for each in picks] == ["VERTEX"] * 6
+
+
+def test_the_cut_through_a_bore_gives_its_diameter_and_gaps_in_a_plan(api):
+    building.plate(((-1, 0, 0.6), (1, 0, 0.6)))
+    settings().show_section, settings().section_offset, view = True, 0.1, camera((0, 0, 9), ortho=4)
+    assert [measure("DIAMETER", view, point).value for point in ((-1, 0.6, 0), (1.4, 0.44, 0))] == pytest.approx(
+        [1.2, 1.2]
+    )
+    assert measure("GAP", view, (-1, 0.6, 0), (1, -0.6, 0), plane=(0, 0, 1)).value == pytest.approx(2)
+    assert measure("GAP", view, (-3, 0.6, 0), (1, -0.6, 0), plane=(0, 0, 1)).value == pytest.approx(4)
+    assert measure("ANGLE", view, (-3, 0.6, 0), (1, 2, 0), plane=(0, 0, 1)).value == pytest.approx(math.pi / 2)

@@ -1,0 +1,78 @@
+"""Features are kept with their mesh, in its own space, so the next hover on one is free."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry.hit import Hit
+from ..geometry.mesh import LINES, POINTS, TRIANGLES
+from ..geometry.vectors import Array, length, unit
+from ..time_budget import TimeBudget
+from .feature import Feature
+from .neighbors import own_point
+from .space import Space, Steps
+
+_MOST_KEPT = 96
+_ARITIES = {"surface": TRIANGLES, "flat": TRIANGLES, "scan": POINTS, "dense": POINTS}  # Of seeds; others are edges.
+_CLOSE = 0.25  # Of half the mesh's size.
+
+
+class Kept(NamedTuple):
+    members: Array  # Ascending: its triangles or edges, or on a scan its vertices.
+    feature: Feature  # In its space.
+    is_curved: bool = False  # A plane that is a mere facet of a curved surface.
+    is_rim: bool = True
+
+
+def holding(kept: list[Kept], member: int) -> Kept | None:
+    for each in reversed(kept):
+        if each.members.item(min(each.members.searchsorted(member), len(each.members) - 1)) == member:
+            return each
+    return None
+
+
+def found_or_grown(
+    space: Space, what: str, member: int, grow: Callable[[], Steps[Kept | None]], hit: Hit, budget: TimeBudget
+) -> Kept | None:
+    kept = space.list_of(what, Kept)
+    found, earlier = holding(kept, member), space.unfinished(what)
+    # A hand is never still. What has begun to grow close by most likely holds this element too.
+    goes_on = found is None and earlier is not None and earlier != member and _is_close(space, what, earlier, hit)
+    for seed in [earlier, member] if goes_on and earlier is not None else [member]:
+        if found is None:
+            with suppress(Undefined) if seed != member else nullcontext():
+                grown = space.result((what, seed), grow, budget, hit.object_name)
+                kept[:] = [*kept[-_MOST_KEPT:], grown] if grown else kept
+                found = grown if seed == member else holding(kept, member)
+    return found
+
+
+def _is_close(space: Space, what: str, element: int, hit: Hit) -> bool:
+    mesh = space.mesh
+    vertex = mesh.elements(_ARITIES.get(what, LINES), np.array([element]))[0, 0]
+    return bool(length(mesh.positions[vertex] - own_point(hit)) <= _CLOSE * mesh.box[3:].max())
+
+
+def in_world(feature: Feature, space: Space, hit: Hit) -> Feature:
+    """From its space into the world."""
+    linear = hit.body.matrix[:3, :3] @ space.unstretch
+    scale = float(length(linear[:, 0]))
+    axis = None if feature.axis is None else unit(linear @ feature.axis)
+    placed = replace(
+        feature,
+        center=linear @ feature.center + hit.body.matrix[:3, 3],
+        axis=axis,
+        radius=feature.radius and feature.radius * scale,
+        deviation=feature.deviation * scale,
+        hit=hit,
+        uncertainty=feature.uncertainty * scale,
+        length=feature.length * scale,
+        area=feature.area and feature.area * scale**2,
+    )
+    return placed if hit.normal is None else placed.facing(hit.normal)

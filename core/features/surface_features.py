@@ -1,0 +1,168 @@
+"""The plane, cylinder or sphere of a hit, on a modeled mesh or on a scan."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..errors import Undefined
+from ..geometry import tolerances
+from ..geometry.hit import Hit
+from ..geometry.mesh import TRIANGLES
+from ..geometry.vectors import Array, length, root_mean_square
+from ..time_budget import UNLIMITED, TimeBudget
+from . import arcs, cylinders, fits, planes, scans, sides, spheres
+from . import patch as patches
+from .feature import Extent, Feature
+from .kept import Kept, found_or_grown, holding, in_world
+from .neighbors import faces_beside, nearest_vertex, own_point, triangle_of
+from .patch import SMOOTH
+from .space import Space, Steps
+
+SURFACES = ("PLANE", "CYLINDER", "SPHERE")
+_MOST_SAMPLED = 20_000  # Points of a region, for its length and sweep.
+_ON_SPHERE = 0.1  # Of its radius: a coarse facet lies this far inside.
+
+
+def _modeled_surface(space: Space, own: Array, triangle: int) -> Steps[Kept | None]:
+    patch = patches.at(space, own)
+    yield 0.1
+    seed = patch.number_of(triangle)
+    flat = None if seed is None else (yield from planes.grow(space, patch, seed))
+    if seed is None or flat is None:
+        return None
+    plane, region = flat
+    if (patch.side_bends[planes.sides_round(patch, region)] <= SMOOTH).any():
+        found = yield from cylinders.grow(space, patch, seed, region)
+        yield 0.9
+        if found := found or (yield from spheres.grow(space, patch, seed)):
+            return Kept(found[1].triangles, found[0])
+    return Kept(region.triangles, plane, planes.is_facet(patch, region))
+
+
+def sampled(fit: fits.Fit, points: Array) -> Feature:
+    """The feature of a shape that was fitted to loose points."""
+    deviation, (shape, center, axis, radius) = root_mean_square(fit.distances(points)), fit
+    size, sweep, reach = 0.0, 0.0, root_mean_square(length(points - center))
+    if axis is not None and shape in ("LINE", "CYLINDER"):
+        along = (points - center) @ axis
+        size = float(np.ptp(along))
+    if axis is not None and radius is not None:
+        angles = np.sort(arcs.angles_round(center, axis, points))
+        gaps = np.diff(angles, append=angles[0] + math.tau)
+        is_whole = gaps.max() < min(math.tau * (math.log(len(points)) + 4) / len(points), math.pi / 2)
+        sweep = math.tau - (0.0 if is_whole else float(gaps.max()))
+    doubt = deviation / math.sqrt(len(points))
+    public = shape, center, axis, radius, deviation, len(points)
+    return Feature(*public, None, None, True, doubt, doubt / max(reach, tolerances.TINY), size, sweep)
+
+
+def _scanned_surface(space: Space, own: Array) -> Steps[Kept | None]:
+    mesh = space.mesh
+    region = yield from scans.grow(mesh, space.stretch, space.stretched(own), SURFACES)
+    if region is None:
+        return None
+    fit, points = region.fit, space.points(region.vertices[:: -(-len(region.vertices) // _MOST_SAMPLED)])
+    if fit.shape == "CYLINDER" and fit.axis is not None:
+        along = (points - fit.center) @ fit.axis
+        fit = fit._replace(center=fit.center + fit.axis * (along.min() + along.max()) / 2)
+    yield 0.95
+    try:
+        area, outline, fill = yield from scans.area_in_steps(mesh, space.stretch, region)
+    except Undefined:
+        area, outline, fill = None, np.empty((0, 2, 3)), np.empty((0, 3, 3))
+    extent = Extent(region.vertices, space.unstretched(outline), space.unstretched(fill))
+    doubts = {"deviation": region.deviation, "uncertainty": region.uncertainty, "tilt": region.tilt}
+    return Kept(
+        region.vertices, replace(sampled(fit, points), count=len(region.vertices), extent=extent, area=area, **doubts)
+    )
+
+
+def is_on_scan(hit: Hit) -> bool:
+    """Whether the surface here is sampled, so that its edges and facets mean nothing."""
+    mesh, space = hit.body.mesh, Space.of(hit.body)
+    if space is None or not hit.arity or (len(mesh.edges) > 0 and not len(mesh.triangles)):
+        return False
+    if holding(space.list_of("scan", Kept), nearest_vertex(hit)):
+        return True
+    return scans.is_scan(mesh, space.stretch, space.stretched(own_point(hit)))
+
+
+def _is_blurred(space: Space, triangle: int) -> bool:
+    height = sides.shapes_of(space.points(space.mesh.triangles[[triangle]]), space.rounding).heights[0]
+    return height * tolerances.MOST_WOBBLE < space.rounding
+
+
+def _fitted(space: Space, sort: str, hit: Hit, budget: TimeBudget) -> Kept | None:
+    grow = partial(_scanned_surface, space, own_point(hit))
+    return found_or_grown(space, sort, nearest_vertex(hit), grow, hit, budget)
+
+
+def _modeled(space: Space, triangle: int, hit: Hit, budget: TimeBudget) -> Kept | None:
+    grow = partial(_modeled_surface, space, own_point(hit), triangle)
+    found = found_or_grown(space, "surface", triangle, grow, hit, budget)
+    if (
+        (found and not found.is_curved)
+        or len(space.mesh.triangles) <= patches.WHOLE
+        or not _is_blurred(space, triangle)
+    ):
+        return found
+    # Where facets are too small for their digits, only a fit over many of them shows the shape.
+    with suppress(Undefined):
+        fitted = _fitted(space, "dense", hit, budget)
+        if fitted and fitted.feature.radius and fitted.feature.deviation <= 4 * space.rounding:
+            return fitted
+    return found
+
+
+def _surface(space: Space, hit: Hit, budget: TimeBudget) -> Kept | None:
+    if hit.arity != TRIANGLES:
+        return _fitted(space, "scan", hit, budget) if is_on_scan(hit) else None
+    triangle = triangle_of(hit)
+    is_sampled = not holding(space.list_of("surface", Kept), triangle) and is_on_scan(hit)
+    return _fitted(space, "scan", hit, budget) if is_sampled else _modeled(space, triangle, hit, budget)
+
+
+def surface_at(hit: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
+    """The plane, cylinder or sphere of a face or of a scan's point. Raises Undefined if there is a reason to give."""
+    space = Space.of(hit.body)
+    found = space and hit.arity and _surface(space, hit, budget)
+    return in_world(found.feature, space, hit) if space and found and not found.is_curved else None
+
+
+def known_sphere(hit: Hit) -> Feature | None:
+    """One that has been grown before and holds this hit."""
+    space = Space.of(hit.body) if hit.body.mesh.has_derived("spaces") else None
+    if space is None:
+        return None
+    known = (each.feature for sort in ("surface", "scan", "dense") for each in space.list_of(sort, Kept))
+    balls = (in_world(feature, space, hit) for feature in known if feature.shape == "SPHERE")
+    if any(abs(length(hit.location - ball.center) / (ball.radius or 1.0) - 1) < _ON_SPHERE for ball in balls):
+        with suppress(Undefined):
+            found = surface_at(hit if hit.arity == TRIANGLES or is_on_scan(hit) else [*faces_beside(hit), hit][0])
+            return found if found and found.shape == "SPHERE" else None
+    return None
+
+
+def flat_region_at(hit: Hit, budget: TimeBudget = UNLIMITED) -> Feature | None:
+    """The connected faces in exactly one face's plane, even if that is a facet of something else."""
+    space = Space.of(hit.body)
+    if space is None:
+        return None
+    triangle = triangle_of(hit)
+    known = holding(space.list_of("surface", Kept), triangle)
+    if known and known.feature.shape == "PLANE":
+        return in_world(known.feature, space, hit)
+
+    def grow() -> Steps[Kept | None]:
+        patch = patches.at(space, own_point(hit))
+        seed = patch.number_of(triangle)
+        flat = None if seed is None else (yield from planes.grow(space, patch, seed))
+        return flat and Kept(flat[1].triangles, flat[0])
+
+    found = found_or_grown(space, "flat", triangle, grow, hit, budget)
+    return in_world(found.feature, space, hit) if found else None
