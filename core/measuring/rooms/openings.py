@@ -144,6 +144,7 @@ def _free_ends(ends: Array, gap: float) -> tuple[Array, Array, Array]:
         is_end = (np.abs(beyond) <= gap + apart / 2) & (longest[2 * own + end] <= 2 * apart + gap)
         is_free[2 * own[is_end] + end] = True
         is_long = np.minimum(lengths[own], span[:, 1] - span[:, 0]) > _STUB * apart
+        is_long &= (apart > _THICKEST_LEAF) | (lengths[own] > DOOR)
         is_wall[2 * own[is_end & is_long] + end] = True
         nearer = length(ends[other] - ends[own, end, None]).argmin(1)
         partners[2 * own[is_end] + end] = (2 * other + nearer)[is_end]

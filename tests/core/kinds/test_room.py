@@ -116,7 +116,7 @@ def test_an_l_with_a_narrow_arm_and_a_chimney_breast():
 
 def test_a_door_beside_a_short_thick_wall_and_a_leaf_that_is_one_solid_with_it():
     air = [((0, 0, 0), (5, 1.2, 2.5)), ((-1, 0, 0), (1, 0.8, 2.5)), ((2, -1, 0), (2.8, 0.1, 2.5))]
-    leaf = [((2, 0, 0), (2.04, 0.4, 2.49)), ((2, 0.4, 0), (2.04, 0.8, 2.5))]
+    leaf = [((2, 0, 0), (2.04, 0.4, 2.49)), ((2, 0.4, 0), (2.04, 0.7, 2.5)), ((2, 0.7, 0), (2.04, 0.8, 2.49))]
     scene = Scene(*each(FLOOR, CEILING), solid([((-0.45, -0.2, 0), (5.2, 1.4, 2.5))], air, leaf))
     assert is_whole(scene.measure("ROOM", (4, 0.5, 0)), parts=WHOLE | {"Depth": 1.2, "Perimeter": 12.4}, area=6)
 
