@@ -1,4 +1,4 @@
-"""Times snapping beside Blender's own, and prints the ratios: python3 -m tools.benchmark [--growth] [SCENE ...]"""
+"""Times the product beside Blender, and prints the ratios: python3 -m tools.benchmark [--growth | --edits] [SCENE ...]"""
 
 from __future__ import annotations
 
@@ -14,7 +14,19 @@ from . import blenders, build, machine, wheels
 
 _INSIDE = machine.SOURCE / "tools" / "inside"
 # The most that the first snap, the sweep and the revisit may take, over Blender's.
-_TARGETS = {"scan": (0.75, 8, 1), "building": (2, 0.1, 0.02), "forest": (2, 0.1, 0.02), "cloud": None}
+_TARGETS = {
+    "scan": (0.5, 4, 1),
+    "building": (1.2, 0.1, 0.01),
+    "forest": (1.2, 0.1, 0.01),
+    **dict.fromkeys(("cloud", "parts", "assets")),
+}
+# The most that a step may take with measurements stored, over BVHTree.FromObject.
+_EDITS = {
+    "click": ("the slowest click", 1),
+    "move": ("moving the object", 0.01),
+    "turn": ("turning it", None),
+    "edit": ("moving one vertex elsewhere", 0.1),
+}
 _PHASES = ("first", "sweep", "revisit")
 Figures = dict[str, Json]
 
@@ -87,16 +99,39 @@ def _print_growth(archive: Path, names: Sequence[str]) -> None:
     _table("Ten times the size over the size: ratio (ms / ms, or MB / MB)", ["scene", *_PHASES, "memory"], rows)
 
 
+def _print_edits(archive: Path) -> None:
+    run = _figures(wheels.first_available().run(_INSIDE / "benchmark_edits.py", [archive], machine.scratch("edits")))
+    rows = [
+        [text, _ratio(run[step], run["tree"], most), run.get(f"{step}_bare", ""), run.get(f"{step}_hidden", "")]
+        for step, (text, most) in _EDITS.items()
+    ]
+    rows.append(
+        [
+            "a frame of a character",
+            _ratio(run["playback"], run["playback_bare"]),
+            run["playback_bare"],
+            run["playback_hidden"],
+        ]
+    )
+    header = ["step, values read", "over the tree, or the bare frame", "no measurements, ms", "hidden, ms"]
+    _table("With measurements stored: ratio (ms / ms)", header, rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python3 -m tools.benchmark", description=__doc__)
     parser.add_argument("scenes", nargs="*", metavar="SCENE", help=f"any of: {' '.join(_TARGETS)}")
     parser.add_argument("--growth", action="store_true", help="compare each scene with one ten times its size")
+    parser.add_argument("--edits", action="store_true", help="only what stored measurements cost while editing")
     arguments = parser.parse_args()
     names = arguments.scenes or list(_TARGETS)
     if unknown := set(names) - set(_TARGETS):
         parser.error(f"no such scene: {' '.join(unknown)}")
     if arguments.growth:
         return _print_growth(build.build(machine.scratch("benchmark")), names)
+    if arguments.edits or not arguments.scenes:
+        _print_edits(build.build(machine.scratch("benchmark")))
+    if arguments.edits:
+        return None
     runs = {}
     for name in names:
         folder, script = machine.scratch("benchmark"), _INSIDE / "benchmark_window.py"

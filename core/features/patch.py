@@ -80,7 +80,12 @@ class Patch:
     def _measure_rounding(self, shifts: Array, bends: Array, mesh: Mesh) -> None:
         """Digits no longer show once a transform is applied, but flat faces still do: by how far they are not."""
         most = tolerances.SIX_DIGITS * min(mesh.magnitude, 10 * float(mesh.box[3:].max()))
-        slight = shifts[(shifts > self.rounding / 8) & (shifts < most / 2) & (bends < tolerances.MOST_WOBBLE)]
+        shows_digits = self.rounding > 2 * tolerances.FLOAT32_STORED * mesh.magnitude
+        slight = shifts[
+            (shifts > self.rounding / (1 if shows_digits else 8))
+            & (shifts < most / 2)
+            & (bends < tolerances.MOST_WOBBLE)
+        ]
         if len(slight) >= max(8, _ROUNDED_SHARE * (bends < tolerances.MOST_WOBBLE).sum()):
             self.rounding = max(self.rounding, min(4 * float(np.sort(slight)[len(slight) * 9 // 10]), most))
 

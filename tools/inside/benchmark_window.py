@@ -173,7 +173,7 @@ def _steps() -> Steps:
     figures["ours"] = yield from timing.our_snaps(view)
     figures["blender"] = yield from _blenders_snaps(user)
     figures["tools"] = yield from _tools(user)
-    if name != "cloud":
+    if name in ("scan", "building", "forest"):
         figures["overlays"] = yield from _overlays(user)
     if name == "building":
         figures["measurements"] = yield from _many_measurements(user)
