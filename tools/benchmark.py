@@ -1,4 +1,4 @@
-"""Times the product beside Blender, and prints the ratios: python3 -m tools.benchmark [--growth | --edits] [SCENE ...]"""
+"""Prints our speed as ratios to Blender: python3 -m tools.benchmark [--growth | --edits] [SCENE ...]"""
 
 from __future__ import annotations
 
