@@ -164,26 +164,33 @@ def _follow_hidden(scene: Scene, hidden: list[Entry], lookup: Lookup) -> None:
     for _, live in hidden:
         if live.size <= _QUICK_SIZE or live.reshaped.isdisjoint(link.uid for link in live.links):
             live.follow(lookup)
-        elif not bpy.app.background:
-            if bpy.app.timers.is_registered(_catch_up):
-                bpy.app.timers.unregister(_catch_up)
-            bpy.app.timers.register(_catch_up, first_interval=_PAUSE_SECONDS)
     bindings.write(scene, hidden, lookup)
 
 
-def _catch_up() -> float | None:
+def catch_up() -> None:
+    """Let every anchor see the present state, and write the records."""
+    with notices.reporting("Updating measurements"):
+        for scene in getattr(bpy.data, "scenes", ()):  # Out of reach while Blender starts or stops.
+            if scene.session_uid in _followed and settings_of(scene).measurements:
+                lookup = Lookup(evaluated(scene))
+                _begin(scene, lookup.depsgraph)
+                for _, live in bindings.bound(scene):
+                    if live.is_behind:
+                        live.follow(lookup)
+    bindings.write_all()
+
+
+def _after_pause() -> float | None:
     if current_context().window_manager.is_interface_locked:  # A job has the depsgraph.
         return _PAUSE_SECONDS
-    with notices.reporting("Updating measurements"):
-        for scene in bpy.data.scenes:
-            if scene.session_uid in _followed and (
-                behind := [each for each in bindings.bound(scene) if each.live.is_behind]
-            ):
-                lookup = Lookup(evaluated(scene))
-                for _, live in behind:
-                    live.follow(lookup)
-                bindings.write(scene, behind, lookup)
+    catch_up()
     return None
+
+
+def _wait_for_pause() -> None:
+    if bpy.app.timers.is_registered(_after_pause):
+        bpy.app.timers.unregister(_after_pause)
+    bpy.app.timers.register(_after_pause, first_interval=_PAUSE_SECONDS)
 
 
 def _rest_unused(scene: Scene, followed: _Followed, entries: list[Entry]) -> None:
@@ -215,6 +222,8 @@ def _changed(change: changes.Change) -> None:
         _update(scene, shown, lookup)
         if not change.is_new_frame:
             _follow_hidden(scene, [entry for entry in concerned if entry.live not in seen], lookup)
+        if any(live.is_behind for _, live in concerned):
+            _wait_for_pause()
 
 
 def start(scene: Scene) -> None:
@@ -229,8 +238,8 @@ def start(scene: Scene) -> None:
 
 def forget() -> None:
     _followed.clear()
-    if bpy.app.timers.is_registered(_catch_up):
-        bpy.app.timers.unregister(_catch_up)
+    if bpy.app.timers.is_registered(_after_pause):
+        bpy.app.timers.unregister(_after_pause)
 
 
 LISTENERS = (changes.on_change.to(_changed),)

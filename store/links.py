@@ -68,6 +68,7 @@ class ObjectLink:
     uid: int
     seen: Evidence
     is_from_file: bool = False  # And not yet borne out by the evaluated scene.
+    earlier: tuple[int, ...] = ()  # Its session_uids before it was made local or overridden, for undo.
 
     @staticmethod
     def to(uid: int, name: str) -> ObjectLink:
@@ -84,10 +85,36 @@ class ObjectLink:
     def find(self, lookup: Lookup) -> Object | None:
         original = lookup.find(self.uid, self.name)
         if self.seen.library and (original is None or not original.users):
-            original = self._in_library(lookup) or original
+            original = self._pass_to(self._in_library(lookup) or self._made_local(lookup)) or original
+        if original is None and self.earlier:
+            original = self._pass_to(self._after_undo(lookup))
         if original and (original.name, original.session_uid) != (self.name, self.uid):
             self.bind(original)
         return original
+
+    def _pass_to(self, successor: Object | None) -> Object | None:
+        if successor:
+            self.earlier = (self.uid, *(uid for uid in self.earlier if uid != self.uid))
+            self.bind(successor)
+        return successor
+
+    def pass_to_override(self, linked: Object, lookup: Lookup) -> Object | None:
+        """If one has taken a linked object's place in the scene."""
+        objects = lookup.scene.objects
+        if objects.get(linked.name) == linked or linked in objects.values():
+            return None
+        overrides = [each for each in objects if each.override_library and each.override_library.reference == linked]
+        return self._pass_to(overrides[0]) if len(overrides) == 1 else None
+
+    def _after_undo(self, lookup: Lookup) -> Object | None:
+        known = [lookup.by_uid[uid] for uid in self.earlier if uid in lookup.by_uid]
+        linked = [each for each in lookup.scene.objects if each.library and each.name == self.name]
+        return next(iter(known or (linked if len(linked) == 1 else ())), None)
+
+    def _made_local(self, lookup: Lookup) -> Object | None:
+        """That gives it a new session_uid, and leaves it where it was."""
+        found = lookup.identify(self.seen, (each for each in lookup.scene.objects if each.session_uid > self.uid))
+        return found if found and lookup.evidence(found).is_in_place_of(self.seen) else None
 
     def _in_library(self, lookup: Lookup) -> Object | None:
         """Reloading and relocating make every linked object anew. Blender itself knows them again by name."""

@@ -139,6 +139,6 @@ def unregister() -> None:
 LISTENERS = (
     *following.LISTENERS,
     *undo.LISTENERS,
-    changes.on_save.to(bindings.write_all),
+    changes.on_save.to(following.catch_up),
     changes.on_loaded.to(_loaded),
 )

@@ -37,6 +37,8 @@ def _evaluated(link: ObjectLink, lookup: Lookup) -> Object:
     if original is None:
         raise Undefined(f'"{link.name}" is gone')
     evaluated = original.evaluated_get(lookup.depsgraph)
+    if original.library and (override := link.pass_to_override(original, lookup)):
+        evaluated = override.evaluated_get(lookup.depsgraph)
     if not evaluated.is_evaluated or evaluated.hide_viewport:
         raise Undefined(f'"{original.name}" is disabled, or no longer in the scene')
     if problem := mesh_reading.sculpting_problem(evaluated):
@@ -203,6 +205,12 @@ class Point:
             raise Undefined(f'The instance of "{original.name}" is gone')
         return bodies.body(int(family.rows[number]))
 
+    def _turn_facing(self) -> None:
+        if self.element and self.element.turn is not None:
+            if self.facing is not None:
+                self.facing = self.facing @ np.linalg.pinv(self.element.turn)
+            self.element.turn = None
+
     def hit_on(self, body: Body) -> Hit:
         """On the body that `follow` has returned."""
         if self.owner is None:
@@ -212,11 +220,13 @@ class Point:
     def pick(self, lookup: Lookup) -> Pick:
         """As it is now. Raises Undefined if it is lost."""
         hit = self.hit_on(self.follow(lookup))
+        self._turn_facing()
         if self.crossed:
             hit = crossings.crossing(hit, self.crossed.pick(lookup).hit)
         return Pick(hit, self.lock, feature=growing.again(hit, self.shape, self.facing) if self.shape else self.fixed)
 
     def dump(self, lookup: Lookup) -> Json:
+        self._turn_facing()
         data: Json = {"location": self.location.tolist()}
         if self.lock:
             data["lock"] = {"direction": self.lock[0].tolist(), "is_plane": self.lock[1]}

@@ -181,7 +181,8 @@ class Recut:
         if arity == LINES:
             is_crease = len(place.normals) > 1
             heading = cross(*place.normals[:2]) if is_crease else seen.positions[1] - seen.positions[0]
-            return places.on_line(self.mesh, seen, place.point, unit(heading), self.tolerance)
+            edges = places.along(self.mesh, place.point, unit(heading), self.tolerance)
+            return places.on_edge(self.mesh, int(edges[0]), seen, place.point) if len(edges) == 1 else None
         own = int((place.old_normals @ places.winding_normal(self.before, seen.number)).argmax())
         triangles, normals = places.faces_at(self.mesh, place.point, self.tolerance)
         facing = place.normals[own] * np.sign(place.old_normals[own] @ seen.facing)

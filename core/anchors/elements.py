@@ -6,6 +6,7 @@ docs/following.md lists the explanations of a change in the order that they are 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -70,6 +71,7 @@ class ElementAnchor:
     last_recipe: Recipe | None = field(default=None, repr=False)  # and its recipe then.
     is_covered: bool = False  # Lost only to a modifier, so that its numbers hold again without that.
     saved_cutters: list[float] | None = None  # From the file, until it is first found.
+    turn: Array | None = None  # What its mesh's directions have been through, until its point takes note.
     _is_carried: bool = False  # What it remembers has been through a matrix since then.
 
     @staticmethod
@@ -105,24 +107,60 @@ class ElementAnchor:
         if self.mesh is not None:
             self.mesh = recipes.carried_mesh(self.mesh, matrix)
             self.history.before = points_of(self.mesh)
+        self.turn = matrix[:3, :3] if self.turn is None else matrix[:3, :3] @ self.turn
         self.recipe, self._is_carried = self.recipe and self.recipe.carried(matrix), True
 
     def follow(self, body: Body, recipe: Recipe | None = None) -> None:
         """Look at the body as it is now. Raises Undefined if the element is not there."""
-        if recipe and self.last_recipe and recipe is not self.last_recipe and self.matrix is not None:
-            applied = recipes.applied_transform(self.last_recipe, self.matrix, recipe, body.matrix)
-            if applied is not None:
-                self.carry(applied)
-        self.matrix, self.last_recipe = body.matrix, recipe
+        if (applied := self._applied_transform(body, recipe)) is not None:
+            self.carry(applied)
+        old_matrix, self.matrix, self.last_recipe = self.matrix, body.matrix, recipe
         if body.mesh is self.mesh and not self.history.is_lost:
             self.recipe = recipe
             return
         is_rough = self._is_carried or any(each and each.operands for each in (recipe, self.recipe))
         tolerance = world_tolerance(body) if is_rough else own_tolerance(body.mesh)
-        if (seen := self._find(body.mesh, recipe, tolerance)) is None:
+        seen = self._find(body.mesh, recipe, tolerance)
+        if seen is None or (applied is None and self._has_rival(body, seen, old_matrix)):
             self._lose(recipe, tolerance)
             raise Undefined(f'The {_ELEMENTS[self.arity]} on "{body.name}" is gone')
         self.settle(body.mesh, seen, recipe)
+
+    def _applied_transform(self, body: Body, recipe: Recipe | None) -> Array | None:
+        """From its old space to the new, if the object's matrix has gone into its mesh."""
+        latest, old = self.history.latest, self.matrix
+        if old is None or (body.mesh is self.mesh and recipe is self.last_recipe) or np.array_equal(old, body.matrix):
+            return None
+        if recipe and self.last_recipe:
+            return recipes.applied_transform(self.last_recipe, old, recipe, body.matrix)
+        if self.history.is_lost or body.mesh is self.mesh or body.mesh.topology != latest.topology:
+            return None
+        # With no recipe to compare, the same numbers in the same place of the world will do.
+        matrix, positions = np.linalg.pinv(body.matrix) @ old, body.mesh.positions[latest.vertices]
+        stays, moves = (
+            np.abs(positions - each).max() for each in (transform(matrix, latest.positions), latest.positions)
+        )
+        return matrix if stays <= world_tolerance(body) < moves else None
+
+    def _has_rival(self, body: Body, seen: Snapshot, old: Array | None) -> bool:
+        """Whether another element stands in its place in the world, after a turn and a renumbering at once.
+
+        The turn may have been applied, and on a symmetric shape nothing tells.
+        """
+        if old is None or seen.topology == self.history.latest.topology or self.history.is_lost:
+            return False
+        matrix, tolerance = np.linalg.pinv(body.matrix) @ old, world_tolerance(body)
+        point = self.history.latest.point
+        is_turned = np.abs(matrix[:3, :3] - np.eye(3)).max() > tolerances.FLOAT32_MATRIX
+        if np.abs(transform(matrix, point) - point).max() <= tolerance or (self.mesh and not is_turned):
+            return False
+        if np.abs(matrix[:3, :3] @ matrix[:3, :3].T - np.eye(3)).max() > tolerances.ALONG_AXIS:
+            return False  # No shape is symmetric under scaling.
+        if self.history.as_it_once_was(points_of(body.mesh), seen.topology, tolerance):
+            return False  # An undo.
+        rival = self.copy()
+        rival.carry(matrix)
+        return rival.search(body.mesh, tolerance) is not None
 
     def settle(self, mesh: Mesh, seen: Snapshot, recipe: Recipe | None) -> None:
         self.history.note(seen, points_of(mesh))
@@ -203,6 +241,7 @@ class ElementAnchor:
             history.before
             and (linear := matching.common_map(history.before.positions, mesh.positions, tolerance)) is not None
         ):
+            self.turn = linear if self.turn is None else linear @ self.turn
             is_mirrored = np.linalg.matrix_rank(linear, tolerances.FLAT_FACES) == 3 and np.linalg.det(linear) < 0
             return latest.mirrored() if is_mirrored else latest
         if history.kept_its_numbers(now, tolerance):
@@ -226,18 +265,26 @@ class ElementAnchor:
         """The element at the same place, whatever its number."""
         latest = self.history.latest
         if self.arity == TRIANGLES and not self.needs_corners:
-            return places.same_surface(self.mesh, mesh, latest, tolerance)
+            found = self._holding(mesh, tolerance)
+            return places.on_triangle(mesh, int(found[0]), latest, latest.point, latest.facing) if len(found) else None
         vertices = self.history.search(points_of(mesh), tolerance)
-        if vertices is not None and (seen := places.with_corners(mesh, latest, self.arity, vertices)):
-            return seen
-        if self.needs_corners or (vertices is None and self._has_twin_edge(tolerance)):
-            return None
-        return places.on_line(mesh, latest, latest.point, latest.inward, tolerance)
+        seen = None if vertices is None else places.with_corners(mesh, latest, self.arity, vertices)
+        found = () if seen or self.needs_corners else self._holding(mesh, tolerance)
+        return places.on_edge(mesh, int(found[0]), latest, latest.point) if len(found) == 1 else seen
 
-    def _has_twin_edge(self, tolerance: float) -> bool:
-        """Whether another edge may have run through its place, as where two solids touch."""
-        latest = self.history.latest
-        return self.mesh is None or places.on_line(self.mesh, latest, latest.point, latest.inward, tolerance) is None
+    def _holding(self, mesh: Mesh, tolerance: float) -> Array:
+        """The triangles or edges that hold its point and lie as its element did."""
+        holding = partial(places.holding, self.mesh, self.history.latest, self.arity, tolerance)
+        found, is_shared = holding(mesh)
+        if not (len(found) and (is_shared or (self.mesh and holding(self.mesh)[1]))):
+            return found
+        # Where shells touch or overlap, only the element's corners tell whose it is.
+        vertices, shells = self.history.search(points_of(mesh), tolerance), places.shells_of(mesh)
+        return (
+            found[:0]
+            if vertices is None
+            else found[shells[mesh.elements(self.arity, found)[:, 0]] == shells[vertices[0]]]
+        )
 
     def seed_on(self, body: Body) -> Hit:
         """The place on its element, which for a center is not the center itself."""
@@ -255,10 +302,15 @@ class ElementAnchor:
 
     def dump(self) -> Json:
         data = {"kind": self.kind, "arity": self.arity, **self.history.dump()}
+        if self.matrix is not None:
+            data["matrix"] = self.matrix[:3].tolist()
         saved_cutters = self.recipe.cutter_places() if self.recipe else self.saved_cutters
         return data | {"cutters": saved_cutters} if saved_cutters else data
 
     @staticmethod
     def load(data: Json) -> ElementAnchor:
-        saved_cutters = [float(value) for value in data.get("cutters", ())]
-        return ElementAnchor(str(data["kind"]), int(data["arity"]), History.load(data), saved_cutters=saved_cutters)
+        anchor = ElementAnchor(str(data["kind"]), int(data["arity"]), History.load(data))
+        anchor.saved_cutters = [float(value) for value in data.get("cutters", ())]
+        if "matrix" in data:
+            anchor.matrix = np.vstack([np.array(data["matrix"], float).reshape(3, 4), (0, 0, 0, 1)])
+        return anchor

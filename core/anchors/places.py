@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry import boxes, tolerances
 from ..geometry.mesh import TRIANGLES, Mesh
-from ..geometry.vectors import NEXT, Array, barycentric, cross, dot, length, triangle_normals, unit
+from ..geometry.vectors import NEXT, Array, barycentric, components, cross, dot, length, triangle_normals, unit
 from .history import Snapshot, spoke_normal
 
 
@@ -43,8 +43,13 @@ def on_triangle(mesh: Mesh, triangle: int, seen: Snapshot, point: Array, facing:
     return Snapshot(mesh.topology, int(mesh.triangle_faces[triangle]), vertices, corners, weights, heading, side)
 
 
-def same_surface(before: Mesh | None, mesh: Mesh, seen: Snapshot, tolerance: float) -> Snapshot | None:
-    """The face that now holds the same point in the same plane."""
+def shells_of(mesh: Mesh) -> Array:
+    """For each vertex, a label that all vertices joined to it share."""
+    return mesh.shared("joined vertices", lambda: components(len(mesh.positions), *mesh.edges.T))
+
+
+def _in_plane_of(before: Mesh | None, mesh: Mesh, seen: Snapshot, tolerance: float) -> Array:
+    """The triangles that hold a face's point in its plane."""
     normal, parallel = unit(triangle_normals(seen.positions)), 1 - tolerances.SAME_NORMAL
     is_touched = False
     if before is not None:
@@ -53,23 +58,33 @@ def same_surface(before: Mesh | None, mesh: Mesh, seen: Snapshot, tolerance: flo
     triangles, normals = faces_at(mesh, seen.point, tolerance)
     same = normals @ normal > parallel
     # Windings get flipped. But where two solids touched, the face that looks the other way is the other's.
-    if not same.any() and not is_touched:
-        same = normals @ normal < -parallel
-    return on_triangle(mesh, int(triangles[same][0]), seen, seen.point, seen.facing) if same.any() else None
+    return triangles[same if same.any() or is_touched else normals @ normal < -parallel]
 
 
-def on_line(mesh: Mesh, seen: Snapshot, point: Array, heading: Array, tolerance: float) -> Snapshot | None:
-    """The one edge that runs through a point along a unit heading, such as the piece of a divided edge."""
+def along(mesh: Mesh, point: Array, heading: Array, tolerance: float) -> Array:
+    """The edges that run through a point, or from it, along a unit heading."""
     offsets = mesh.positions - point
-    is_on, along = length(cross(offsets, heading)) <= 2 * tolerance, offsets @ heading
-    pieces = (is_on[mesh.edges[:, 0]] & is_on[mesh.edges[:, 1]]).nonzero()[0]
-    start, end = along[mesh.edges[pieces]].T
-    holding = ((np.minimum(start, end) <= tolerance) & (np.maximum(start, end) > tolerance)).nonzero()[0]
-    if len(holding) != 1:
-        return None
-    edge, share = int(pieces[holding[0]]), start[holding[0]] / (start - end)[holding[0]]
-    vertices, weights = mesh.edges[edge].copy(), np.array([1 - share, share])
-    return seen._replace(topology=mesh.topology, number=edge, vertices=vertices, weights=weights)
+    is_on, reach = length(cross(offsets, heading)) <= 2 * tolerance, offsets @ heading
+    edges = (is_on[mesh.edges[:, 0]] & is_on[mesh.edges[:, 1]]).nonzero()[0]
+    ends = reach[mesh.edges[edges]]
+    return edges[(ends.min(1) <= tolerance) & (ends.max(1) > tolerance)]
+
+
+def holding(before: Mesh | None, seen: Snapshot, arity: int, tolerance: float, mesh: Mesh) -> tuple[Array, bool]:
+    """The triangles or edges that hold a snapshot's point and lie as it does, and whether of several shells."""
+    is_face = arity == TRIANGLES
+    found = _in_plane_of(before, mesh, seen, tolerance) if is_face else along(mesh, seen.point, seen.inward, tolerance)
+    vertices = mesh.elements(arity, found)
+    is_one_fan = all(np.isin(each, vertices[0]).any() for each in vertices[1:])
+    return found, not is_one_fan and len(np.unique(shells_of(mesh)[vertices])) > 1
+
+
+def on_edge(mesh: Mesh, edge: int, seen: Snapshot, point: Array) -> Snapshot:
+    """`seen`, moved to a point of an edge."""
+    vertices = mesh.edges[edge].copy()
+    start, end = mesh.positions[vertices].astype(np.float64)
+    share = (point - start) @ (end - start) / ((end - start) @ (end - start))
+    return seen._replace(topology=mesh.topology, number=edge, vertices=vertices, weights=np.array([1 - share, share]))
 
 
 def with_corners(mesh: Mesh, seen: Snapshot, arity: int, vertices: Array) -> Snapshot | None:

@@ -256,7 +256,16 @@ class Steps:
             real_steps.open_file(self.path.with_name("missing.blend"))
 
     def edit_without_the_extension(self):
-        step = self.chance.choice([self.give_name_away, self.move_object, self.replace_object, self.move_cutter])
+        step = self.chance.choice(
+            [
+                self.give_name_away,
+                self.move_object,
+                self.replace_object,
+                self.move_cutter,
+                self.turn_and_apply,
+                self.renumber,
+            ]
+        )
         with real_steps.without_the_extension(self.path), suppress(NotNow):
             step()
 

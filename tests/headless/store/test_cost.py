@@ -110,6 +110,8 @@ def test_hidden_measurements_wait_until_they_are_read(api, part):
         record.hide = True
     assert not spent(api, lambda: setattr(part, "scale", (2, 2, 2)), reads=False)
     assert not spent(api, lambda: setattr(vertex_near(part, (2, 1, 0)).co, "z", -0.1), reads=False)
+    draw = module("draw.dimensions").stored
+    assert not spent(api, lambda: draw(bpy.context.scene, bpy.context.view_layer.depsgraph), reads=False)
     assert [each.value for each in api.measurements()][::3] == pytest.approx([12, 2], abs=1e-3)
 
 

@@ -188,3 +188,40 @@ def test_a_point_on_a_face_stays_put_while_a_bevel_widens(api):
     measurement = api.add_measurement("DISTANCE", [face(camera(), (0.5, 0.2, 1)), (0, 0.2, 1)])
     bevel.width = 0.3
     assert reads(measurement, 0.5)
+
+
+@pytest.mark.parametrize("renumbers", [False, True])
+def test_a_rotation_applied_without_the_extension(api, tmp_path, renumbers):
+    table = joined_boxes("Table", (0.05, 0.05, 0.4), [(x, y, 0) for x in (-0.75, 0.75) for y in (-0.4, 0.4)])
+    table.rotation_euler.z = math.pi
+    api.add_measurement("DISTANCE", [snap(camera(), (0.8, -0.45, 0.4), off=(0, 0)), (2, -0.45, 0.4)])
+    with real_steps.without_the_extension(tmp_path / "a.blend"):
+        real_steps.apply_transform(bpy.data.objects["Table"])
+        if renumbers:
+            edit(bpy.data.objects["Table"], real_steps.shuffle)
+    measurement = api.measurements()[0]
+    assert (measurement.state, measurement.value) == ("BROKEN" if renumbers else "OK", pytest.approx(1.2))
+
+
+def test_faces_that_overlap_in_one_plane_are_told_apart(api):
+    pair = joined_boxes("Pair", 1, [(0, 0, 0), (0.5, 0, 0)])
+    hit = face(camera(), (0.2, 0.1, 1))
+    own = (1, -1)[hit.index >= 6]  # Of x, the side on which only its box has corners.
+    measurement = api.add_measurement("DISTANCE", [hit, (0.2, 0.1, 0)])
+    for seed in range(6):
+        edit(pair, lambda shape, seed=seed: real_steps.shuffle(shape, seed)), bpy.context.view_layer.update()
+    for vertex in pair.data.vertices:
+        vertex.co.z += (abs(vertex.co.x) == 1) == (own == 1)
+    assert reads(measurement, 2)
+
+
+def test_a_clouds_picked_side_turns_with_an_applied_rotation(api):
+    chance = np.random.default_rng(1)
+    points = np.column_stack([chance.uniform(-2, 2, (12_000, 2)), np.repeat([0, -1, 2.5], 4000)])
+    cloud = building.cloud((points + chance.normal(size=points.shape) * 0.001) * (1, -1, -1), 0.03)
+    cloud.rotation_euler.x = math.pi
+    floor = pick(api, "CLEARANCE", (0, 0, 0), camera((0, -1, 2)))
+    measurement = api.add_measurement("CLEARANCE", [floor])
+    assert reads(measurement, 2.5, 0.002)
+    real_steps.apply_transform(cloud)
+    assert reads(measurement, 2.5, 0.002)

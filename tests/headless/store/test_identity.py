@@ -155,3 +155,19 @@ def test_a_broken_measurement_keeps_its_parts_through_a_file(api, tmp_path):
     bpy.data.objects.remove(bpy.data.objects["Box"])
     real_steps.save(tmp_path / "a.blend"), real_steps.open_file(tmp_path / "a.blend")
     assert results(api) == [("BROKEN", 2)] and api.measurements()[0].parts == parts == {"X": 2, "Y": 0, "Z": 0}
+
+
+@pytest.mark.parametrize("way", ["make_local", "make_override_library"])
+def test_a_linked_object_that_is_made_local_or_overridden(api, tmp_path, way):
+    box(), real_steps.save(tmp_path / "library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, taken):
+        taken.objects = ["Box"]
+    bpy.context.scene.collection.objects.link(taken.objects[0])
+    real_steps.select(taken.objects[0]), side(api), bpy.ops.ed.undo_push()
+    getattr(bpy.ops.object, way)()
+    assert results(api) == [("OK", 2)]
+    next(each for each in bpy.context.scene.objects if not each.library).scale.x = 2
+    assert results(api) == [("OK", 4)]
+    bpy.ops.ed.undo_push(), bpy.ops.ed.undo()
+    assert results(api) == [("OK", 2)]
