@@ -3,6 +3,8 @@
 Outside Object and Pose Mode, Blender's steps hold no scene data, so a change made there has no step. An undo would
 drop it unannounced on its way to an older copy of the scene. Such changes are numbered, the scene holds the last
 number that it knows, and after each undo or redo those that it has not heard of are made again.
+
+Adjust Last Operation undoes every step since its operator. The changes that it would drop are treated the same way.
 """
 
 from __future__ import annotations
@@ -19,6 +21,7 @@ _LAST_KNOWN = "last_change_without_step"
 _FIELDS = ("name", "uid", "key", "data", "hide", "color", "offset")
 
 _unstepped: dict[int, dict[str, int]] = {}  # By the scene's session_uid: for a record's uid, its last such change.
+_since_operator: dict[int, list[tuple[int, str]]] = {}  # By the last one's address: scenes and records changed since.
 _held: dict[int, dict[str, dict[str, object]]] = {}  # Those records, as they were just before an undo.
 
 
@@ -26,19 +29,37 @@ def has_steps(context: Context) -> bool:
     return context.mode in ("OBJECT", "POSE")
 
 
+def _last_operator() -> int:
+    """Its address. Undo itself first empties this list, and Adjust Last Operation does not."""
+    operators = current_context().window_manager.operators
+    return operators[-1].as_pointer() if len(operators) else 0
+
+
 def push(context: Context, name: str) -> bool:
     """Whether a step was made."""
     return has_steps(context) and bool(bpy.ops.ed.undo_push(message=name))
 
 
+def _number(scene: Scene, uid: str) -> None:
+    own, numbers = untyped(settings_of(scene)), _unstepped.setdefault(scene.session_uid, {})
+    own[_LAST_KNOWN] = numbers[uid] = 1 + max([own.get(_LAST_KNOWN, 0), *numbers.values()])
+
+
 def note(scene: Scene, uid: str) -> None:
     """A record is added, changed or removed."""
     if not has_steps(current_context()):
-        own, numbers = untyped(settings_of(scene)), _unstepped.setdefault(scene.session_uid, {})
-        own[_LAST_KNOWN] = numbers[uid] = 1 + max([own.get(_LAST_KNOWN, 0), *numbers.values()])
+        _number(scene, uid)
+    elif operator := _last_operator():
+        if operator not in _since_operator:
+            _since_operator.clear()
+        _since_operator.setdefault(operator, []).append((scene.session_uid, uid))
 
 
 def _hold() -> None:
+    for scene_uid, uid in _since_operator.get(_last_operator(), ()):
+        if scene := bindings.scene_by_uid(scene_uid):
+            _number(scene, uid)
+    _since_operator.clear()
     _held.clear()
     for scene in bpy.data.scenes:
         if uids := _unstepped.get(scene.session_uid):
@@ -76,4 +97,9 @@ def _restore() -> None:
             _make_again(scene, _held.pop(scene.session_uid))
 
 
-LISTENERS = (changes.on_undoing.to(_hold), changes.on_undo.to(_restore), changes.on_loaded.to(_unstepped.clear))
+LISTENERS = (
+    changes.on_undoing.to(_hold),
+    changes.on_undo.to(_restore),
+    changes.on_loaded.to(_unstepped.clear),
+    changes.on_loaded.to(_since_operator.clear),
+)
