@@ -26,5 +26,6 @@ def test_every_bulk_read_goes_through_read_array():
         for path in root.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Attribute) and node.attr in ("foreach_get", "foreach_set")
+        if ".pixels" not in ast.unparse(node.value)  # Floats.
     ]
     assert users == ["mesh_reading.py"]

@@ -166,6 +166,8 @@ def test_a_linked_object_that_is_made_local_or_overridden(api, tmp_path, way):
     bpy.context.scene.collection.objects.link(taken.objects[0])
     real_steps.select(taken.objects[0]), side(api), bpy.ops.ed.undo_push()
     getattr(bpy.ops.object, way)()
+    for linked in [each for each in bpy.context.scene.objects if each.library]:  # Blender 4.2 leaves it there.
+        bpy.context.scene.collection.objects.unlink(linked)
     assert results(api) == [("OK", 2)]
     next(each for each in bpy.context.scene.objects if not each.library).scale.x = 2
     assert results(api) == [("OK", 4)]
