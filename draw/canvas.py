@@ -92,7 +92,7 @@ class Canvas:
         self._fills.append(table)
 
     def _depth_inputs(self, stand_in: GPUTexture) -> dict[str, object]:
-        """The cursor layer has no depth buffer, so its tints test the viewport's. Any sampler needs a texture."""
+        """The cursor layer has no depth buffer, so it reads the viewport's. Any sampler needs a texture."""
         target = self.draw_target
         depths = scene_depth.of(target).texture(target) if target.frame else None
         place = (*target.corner, target.view.width, target.view.height) if depths else (0, 0, 0, 0)
@@ -110,7 +110,7 @@ class Canvas:
                 continue
             table = device.upload(np.concatenate(tables).reshape(-1, 4))
             inputs = {f"{item}s": table, f"{item}_count": count, "to_clip": self.draw_target.to_clip}
-            inputs |= self._depth_inputs(table) if program == "fill" else {}
+            inputs |= self._depth_inputs(table)
             tests = [("GREATER", behind), ("LESS_EQUAL", 1.0)] if self.draw_target.has_depth else [("NONE", 1.0)]
             for test, opacity in tests:
                 if opacity:

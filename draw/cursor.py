@@ -28,6 +28,7 @@ from .outline import Outline
 from .theme import Color
 
 _PENDING = theme.opaque(MEASUREMENT_COLOR)
+_FAINT = 0.75
 _CLEAR = 16  # Pixels round the pointer that no label covers.
 
 
@@ -84,7 +85,7 @@ def _caption(hit: Hit, feature: Feature | None, run: Feature | None, style: unit
     name, size = captions.of_feature(feature, style) if feature else (markers.NAMES[hit.kind], "")
     size = captions.of_feature(run, style)[1] if run and hit.kind == "EDGE" else size
     line = [Run(f"{hit.object_name}  ")] if hit.object_name else []
-    return [*line, Run(name, theme.label_text(0.6)), *([Run(f"  {size}")] if size else [])]
+    return [*line, Run(name, theme.label_text(_FAINT)), *([Run(f"  {size}")] if size else [])]
 
 
 def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None, style: units.Style) -> None:
@@ -143,7 +144,7 @@ def _draw_at_pointer(canvas: Canvas, labels: Labels, hover: Hover, lines: list[L
     clear = _CLEAR * draw_target.scale
     if hover.loupe:
         hover.loupe.draw(draw_target, hover.pixel)
-    lines += [[Run(note, theme.label_text(0.6))] for note in hover.notes]
+    lines += [[Run(note, theme.label_text(_FAINT))] for note in hover.notes]
     lines += [[Run(hover.warning, theme.WARNING)]] if hover.warning else []
     if lines:
         labels.add_beside(x, y, lines, theme.label_text(0.15), clear + 2)

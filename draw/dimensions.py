@@ -25,7 +25,7 @@ from .labels import Labels
 
 _MOST_PROBED = 12  # Lines of one figure.
 _TINT, _ACTIVE_TINT = 0.12, 0.22
-_LINEAR_TINT = 0.6  # In linear light, a bright tint looks stronger.
+_LINEAR_TINT = 0.45  # In linear light, a bright tint looks stronger.
 _END_ON = 2  # Pixels.
 _BURIED_OPACITY = 0.2  # Of a figure wholly behind the scene, on top of the faintness of all hidden lines.
 
@@ -117,7 +117,7 @@ class Drawing:
             if span < _END_ON and is_bare_length:
                 lines = figure_labels.end_on(view, segment, lines)
             width, height = labels.size_of(lines)
-            if 0 < span < width + height:  # It would cover its whole line.
+            if 0 < span < width + height / 3:  # It would cover its whole line.
                 labels.layout.reserve((x - 1, y - 1, x + 1, y + 1))
                 labels.layout.reserve((x - span / 2, y - height / 2, x + span / 2, y + height / 2))
             border = theme.WARNING if figure.is_broken else figure.color

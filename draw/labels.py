@@ -20,7 +20,7 @@ from .theme import Color
 
 _FONT = 0
 _PADDING = (6, 4)
-_FAINT = 0.68
+_FAINT = 0.3  # How much of the box's color a faint run takes.
 _SHADOW = (0.0, 0.0, 0.0, 0.45)
 
 
@@ -97,18 +97,14 @@ class Labels:
     def _write(self) -> None:
         corner_x, corner_y = self._draw_target.corner
         for (left, _, _, top), lines, border, is_filled in self._placed:
-            plain = theme.ink_on(border) if is_filled else theme.label_text()
+            plain, ground = (theme.ink_on(border), border) if is_filled else (theme.label_text(), theme.label_box())
             y = top - self._padding[1] - round(self._size * 0.88)
             for line in lines:
                 x = left + self._padding[0]
                 for text, color, is_faint in line:
                     blf.size(_FONT, self._size)
-                    blf.color(
-                        _FONT,
-                        *theme.opaque(
-                            plain if is_filled else color or plain, _FAINT if is_faint else (color or plain)[3]
-                        ),
-                    )
+                    ink = plain if is_filled else color or plain
+                    blf.color(_FONT, *(theme.mixed(ink, ground, _FAINT) if is_faint else ink))
                     blf.position(_FONT, corner_x + round(x), corner_y + y, 0)
                     blf.draw(_FONT, text)
                     x += _width(text, self._size)

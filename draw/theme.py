@@ -62,6 +62,10 @@ def is_light(color: Color) -> bool:
     return brightness(color) > 0.45
 
 
+def mixed(color: Color, other: Color, share: float) -> Color:
+    return opaque([mine + (theirs - mine) * share for mine, theirs in zip(color, other, strict=True)])
+
+
 def ink_on(color: Color) -> Color:
     return (0.0, 0.0, 0.0, 1.0) if is_light(color) else (1.0, 1.0, 1.0, 1.0)
 

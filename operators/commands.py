@@ -7,9 +7,11 @@ from bpy.types import Event, OperatorProperties
 
 from ..core.kinds import KINDS
 from ..core.tool import figures
+from ..core.tool.kind_groups import in_groups
 from ..scene import notices
 from ..scene.stubs import Context, Operator, untyped
 from ..store import measurement_store, settings, undo
+from ..store.properties import EnumItem
 from ..store.settings import settings_of
 from ..viewport import panes, regions
 
@@ -93,6 +95,14 @@ class VIEW3D_OT_snap_measure_copy(NeedsActive, Operator):
         return {"FINISHED"}
 
 
+def _kind_items() -> list[EnumItem]:
+    """An item without a name heads a column."""
+    items: list[EnumItem] = []
+    for heading, kinds in in_groups().items():
+        items += [("", heading, ""), *((kind.name, kind.label, kind.how, kind.icon, kind.number) for kind in kinds)]
+    return items
+
+
 class VIEW3D_OT_snap_measure_kind(Operator):
     """Choose what to measure"""
 
@@ -100,11 +110,11 @@ class VIEW3D_OT_snap_measure_kind(Operator):
     bl_label = "Kind of Measurement"
     bl_options = {"INTERNAL"}  # And no undo step, which an edit of the property itself would make.
 
-    kind: EnumProperty(items=[(name, kind.label, kind.how) for name, kind in KINDS.items()], options={"HIDDEN"})
+    kind: EnumProperty(items=_kind_items(), default=next(iter(KINDS)), options={"HIDDEN"})
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
-        return KINDS[properties.kind].how
+        return KINDS[properties.kind].how if properties.is_property_set("kind") else "What to measure (K)"
 
     def execute(self, context: Context) -> set[str]:
         settings_of(context.scene).kind = self.kind

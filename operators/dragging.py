@@ -26,7 +26,7 @@ from ..viewport import regions
 from . import edits, hovering
 from .hovering import Pointer
 
-DRAG = 8  # Pixels from a press before it is a drag.
+_DRAG = 8  # Pixels from a press before it is a drag.
 _REACH = 7  # Pixels, of an end and of what a drag snaps to.
 _LINE_REACH = 4
 _CLEAR_OF_MODEL = 24  # Pixels' widths between a line and the element behind it.
@@ -56,11 +56,14 @@ class Handle:
         """Whether a click selects the measurement. New ones often start where a stored one's end or line lies."""
         if self.grabbed is None or (self.is_line and pointer.is_bare):
             return False
-        if not self.is_line or hit is None or hit.kind == "FACE":
+        if not self.is_line or hit is None:
             return True
         view = pointer.view
-        clear = _CLEAR_OF_MODEL * view.pixel_width(view.project(self.grabbed)[2])
-        if view.is_perspective and length(hit.location - self.grabbed) > clear:  # In a plan, depth does not show.
+        line_depth, hit_depth = view.project(np.array([self.grabbed, hit.location]))[:, 2].tolist()
+        lead = (hit_depth - line_depth) / view.pixel_width(line_depth) / _CLEAR_OF_MODEL
+        if lead < -1:  # The line is behind what the user points at.
+            return False
+        if hit.kind == "FACE" or (lead > 1 and view.is_perspective):  # In a plan, depth does not show.
             return True
         return hit.kind == "EDGE" and KINDS[kind].shows_axis_steps  # Other kinds measure the edge itself.
 
@@ -146,7 +149,7 @@ class Press:
     is_drag: bool = False
 
     def follow(self, pointer: Pointer) -> None:
-        self.is_drag |= math.dist(in_window(pointer), self.at) > DRAG * regions.ui_scale()
+        self.is_drag |= math.dist(in_window(pointer), self.at) > _DRAG * regions.ui_scale()
 
 
 def in_window(pointer: Pointer) -> tuple[int, int]:

@@ -73,7 +73,7 @@ def _hover(context: Context, session: Session, pointer: Pointer | None) -> None:
 
 
 def _drop(session: Session, pointer: Pointer | None) -> None:
-    if session.gestures.is_busy and not session.is_preparing:
+    if session.gestures.is_busy:
         session.gestures.drop()
         return
     if pointer and session.tool.name == TOOL_ID:

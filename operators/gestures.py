@@ -30,7 +30,7 @@ from . import dragging, edits, hovering
 from .dragging import Handle, Press
 from .hovering import Pointer
 
-_STEADY = 4  # Pixels that the pointer may wander without letting go of a candidate chosen by Tab.
+_STEADY = 4  # Pixels that the pointer may wander and still mean the same place.
 SELECT = "SELECT"  # The purpose while a measurement is in hand whose label was clicked without the tool.
 
 
@@ -87,7 +87,7 @@ class Gestures:
 
     def catch_up(self, context: Context) -> None:
         """The scene has changed: pending points follow their elements, or are dropped."""
-        self.hover, lookup = None, Lookup(context.evaluated_depsgraph_get())
+        self.hover, self._snapped, lookup = None, None, Lookup(context.evaluated_depsgraph_get())
         try:
             points = [Point.of(pick) for pick in self.placing.picks]
             found = [point.pick(lookup) for point in points]
@@ -143,7 +143,7 @@ class Gestures:
     def move(self, context: Context, pointer: Pointer, budget: TimeBudget) -> None:
         if self.press:
             self.press.follow(pointer)
-        handle = self.dragged
+        handle, self._snapped = self.dragged, self._snapped if pointer.is_bare else None
         if handle and handle.point is None:
             self.hover = handle.preview_move(context.scene, pointer)
         elif self.purpose == SELECT:
@@ -175,6 +175,7 @@ class Gestures:
             hover.figure = figure._replace(reading=figures.shifted(figure.kind, figure.reading, offset))
 
     def press_button(self, context: Context, pointer: Pointer) -> None:
+        self._snapped = None
         self.press = press = Press(dragging.in_window(pointer), self._handle_at(context.scene, pointer))
         if press.handle is None:
             was_empty = not self.placing.picks
@@ -280,7 +281,8 @@ class Gestures:
     def shown_value(self, scene: Scene, pointer: Pointer) -> str:
         """The Ctrl of Ctrl+C also stops the snapping, so unless the pointer has moved, the value before counts."""
         style, hover, snapped = settings.unit_style(scene), self.hover, self._snapped
-        if snapped and math.dist(snapped.pixel, pointer.pixel) <= dragging.DRAG * regions.ui_scale():
+        is_steady = snapped and math.dist(snapped.pixel, pointer.pixel) <= _STEADY * regions.ui_scale()
+        if snapped and is_steady and snapped.camera == pointer.view.camera:
             hover = snapped
         if hover and hover.figure:
             return captions.of_value(hover.figure.kind, hover.figure.reading, style)

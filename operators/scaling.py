@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 
-import bpy
 import numpy as np
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Event, Object
@@ -19,13 +18,11 @@ from ..store import measurement_store, settings
 from ..store.live_measurement import LiveMeasurement
 from ..store.points import Lookup
 from ..store.settings import settings_of
-from ..viewport import panes
+from ..viewport import zooming
 from .commands import NeedsActive
 
 _MOST_FACTOR = 1e9  # Beyond it, float32 transforms lose the model.
 _AGREEMENT = 1e-3  # A share of the length. A feature that is fitted anew may differ a little; one left behind, by more.
-_NOTICEABLE = 1.5  # From this factor on, up or down, the views zoom along.
-_FAR_MARGIN, _NEAR_MARGIN = 4, 0.01  # Of the view's distance, for its clipping range.
 
 
 def _objects_of(live: LiveMeasurement, lookup: Lookup) -> set[Object]:
@@ -60,13 +57,7 @@ def _take_along(context: Context, roots: Collection[Object], factor: float, pivo
     if own.section_axis != "FACE" and own.is_property_set("section_offset"):
         center = float(pivot["XYZ".index(own.section_axis)])
         own.section_offset = center + (own.section_offset - center) * factor
-    for pane in () if bpy.app.background or 1 / _NOTICEABLE < factor < _NOTICEABLE else panes.panes():
-        view, space = pane.region_view, pane.space
-        if pane.window.scene == context.scene and view.view_perspective != "CAMERA":
-            view.view_location = (pivot + (np.array(view.view_location) - pivot) * factor).tolist()
-            view.view_distance *= factor
-            space.clip_start = min(space.clip_start, view.view_distance * _NEAR_MARGIN)
-            space.clip_end = max(space.clip_end, view.view_distance * _FAR_MARGIN)
+    zooming.follow(context.scene, next(iter(roots)), factor, pivot)
 
 
 def scale_to(context: Context, length: float, use_selection: bool) -> tuple[float, list[Object]]:

@@ -1,4 +1,5 @@
 //! use color
+//! use scene_depth
 //! constant float opacity
 //! smooth vec2 offset
 //! flat vec4 shape
@@ -13,6 +14,10 @@ void main()
   float coverage = clamp(0.5 - gap, 0.0, 1.0);
   if (shape.w > 0.0) {
     coverage *= clamp(0.5 + shape.w * (0.3 - abs(fract(offset.x / shape.w + 0.2) - 0.5)), 0.0, 1.0);
+  }
+  // What lies in the world keeps off the labels. Markers and tips, at depth 0, do not.
+  if (gl_FragCoord.z > 0.0 && scene_depth(gl_FragCoord.xy) <= 0.0) {
+    coverage = 0.0;
   }
   result = for_framebuffer(paint.rgb, paint.a * opacity * coverage);
 }

@@ -19,8 +19,11 @@ _SYSTEMS = {
     "FEET": "IMPERIAL",
 }
 ITEMS: list[EnumItem] = [
-    *((name, UNITS[name].label, f"One unit of the model is 1 {UNITS[name].symbol}") for name in _SYSTEMS),
-    ("OTHER", "Other", "The scene has another Unit Scale, or no unit system; see Scene Properties, Units"),
+    *(
+        (name, f"Model in {UNITS[name].symbol}", f"One unit of the model is 1 {UNITS[name].symbol}")
+        for name in _SYSTEMS
+    ),
+    ("OTHER", "Other Scale", "The scene has another Unit Scale, or no unit system; see Scene Properties, Units"),
 ]
 
 
@@ -34,7 +37,7 @@ def number_of(scene: Scene) -> int:
 
 
 def choose(scene: Scene, number: int) -> bool:
-    """False for Other, which changes nothing."""
+    """False for Other Scale, which changes nothing."""
     name, system = ITEMS[number][0], untyped(scene.unit_settings)
     if name in _SYSTEMS:
         system.system = _SYSTEMS[name]

@@ -111,7 +111,7 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
     model_unit: Annotated[
         str,
         EnumProperty(
-            name="Model Is In",
+            name="Model's Unit",
             description="The unit that the model was made in. Sets the scene's units to match; nothing is resized",
             items=model_units.ITEMS,
             get=_model_unit,
@@ -234,6 +234,7 @@ class SnapMeasureSettings(bpy.types.PropertyGroup):
         ),
     ]
     section_flip: Annotated[bool, switch("Flip", "Keep the other side of the cut", effect=Effect.SECTION_MOVED)]
+    section_fill: Annotated[bool, switch("Fill", "Fill the cut where it passes through closed solids", True)]
     section_color: Annotated[Sequence[float], color_field("Color", "The color of the cut", (1.0, 0.25, 0.22))]
     section_face: Annotated[str, StringProperty(options={"HIDDEN"})]
 

@@ -13,7 +13,7 @@ from ..store.settings import SnapMeasureSettings
 
 
 class VIEW3D_MT_snap_measure_kinds(Menu):
-    """What to measure (K)"""
+    """The list that holding K opens"""
 
     bl_idname = KIND_MENU
     bl_label = "Kind"
@@ -31,7 +31,7 @@ class VIEW3D_MT_snap_measure_kinds(Menu):
 
 def draw(layout: UILayout, own: SnapMeasureSettings) -> None:
     row, kind = layout.row(align=True), KINDS[own.kind]
-    row.menu(KIND_MENU, text=kind.label, icon=as_icon(kind.icon))
+    row.operator_menu_enum("view3d.snap_measure_kind", "kind", text=kind.label, icon=as_icon(kind.icon))
     if can_chain(own.kind):
         row.prop(own, "use_chain", text="", icon="LINKED")
 

@@ -69,7 +69,7 @@ def _draw_active(layout: UILayout, context: Context, entry: measurement_store.En
         box.alert = True
         paragraph(box, context, f"{live.problem}. This is the last value; drag an end to mend it.", "ERROR")
         return
-    reading, style = live.reading, settings.unit_style(context.scene)
+    reading, style = live.values, settings.unit_style(context.scene)
     if reading.remark:
         paragraph(layout, context, reading.remark[:1].upper() + reading.remark[1:], "INFO")
     parts = {name: captions.of_part(live.kind, reading, name, style) for name in reading.parts}

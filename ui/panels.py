@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bpy.types import UILayout
 
-from ..core.formats.units import UNITS
 from ..core.kinds import KINDS
 from ..operators import session
 from ..scene import notices
@@ -68,9 +67,7 @@ class VIEW3D_PT_snap_measure_units(Closed, Panel):
 
     def draw_header_preset(self, context: Context) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
         """In the header, so that it shows while the panel is closed: an STL at the wrong size needs it first."""
-        own = settings_of(context.scene)
-        unit = UNITS.get(own.model_unit)
-        self.layout.prop_menu_enum(own, "model_unit", text=f"Model in {unit.symbol}" if unit else "Model in…")
+        self.layout.prop(settings_of(context.scene), "model_unit", text="")
 
     def draw_settings(self, layout: UILayout, context: Context, own: SnapMeasureSettings) -> None:
         layout.prop(own, "unit", text="Show In")
@@ -116,7 +113,7 @@ class VIEW3D_PT_snap_measure_section(Closed, Panel):
         _with_picker(layout, own, "section_axis", "SECTION")
         column = layout.column()
         column.active = own.show_section
-        for name in ("section_offset", "section_flip", "section_color"):
+        for name in ("section_offset", "section_flip", "section_fill", "section_color"):
             column.prop(own, name)
 
 

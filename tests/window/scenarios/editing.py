@@ -59,6 +59,37 @@ def a_click_selects_and_delete_spares_the_model(user):
     assert not names() and "Cube" in bpy.data.objects
 
 
+def a_line_behind_the_model_leaves_the_click_to_it(user):
+    view = module("api").View.from_region(user.region)
+    behind = np.add(NEAR_TOP, 0.6 * np.subtract(NEAR_TOP, view.eye))
+    module("api").add_measurement("DISTANCE", np.add(behind, [(0, 0, 4), (0, 0, -0.5)]))
+    yield from user.start()
+    yield from clicks(user, NEAR_TOP)
+    close(gestures().placed, [NEAR_TOP])
+
+
+def copying_after_a_click_without_snapping_gives_what_was_stored(user):
+    yield from user.start()
+    yield from clicks(user, LEFT_TOP)
+    yield from user.move(user.pixel(NEAR_TOP, -4, -5))
+    yield from user.click(user.at, ctrl=True)
+    yield from user.key("C", ctrl=True)
+    assert bpy.context.window_manager.clipboard == module("api").measurements()[0].text != "2 m"
+
+
+def the_view_zooms_with_a_scaled_model_and_back_with_undo(user):
+    yield from user.start()
+    yield from clicks(user, LEFT_TOP, NEAR_TOP)
+    corner = user.pixel(RIGHT_BOTTOM)
+    with user.inside():
+        bpy.ops.view3d.snap_measure_scale("EXEC_DEFAULT", True, length="2 mm")
+    for size, modifiers in ((0.001, None), (1, {}), (0.001, {"shift": True})):
+        yield from user.wait() if modifiers is None else user.key("Z", ctrl=True, **modifiers)
+        close(values(), [2 * size])
+        close(user.pixel(np.multiply(RIGHT_BOTTOM, size)), corner, 1)
+        assert user.space.clip_start < size
+
+
 def labels_select_without_the_tool(user):
     for z in (1.5, 2.2):
         module("api").add_measurement("DISTANCE", [(-1, -1, z), (1, 1, z)])

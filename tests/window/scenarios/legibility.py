@@ -35,10 +35,11 @@ def _text(number):
 
 def labels_behind_the_model_wait_unless_active(user):
     _add((-0.5, 0, 0), (0.5, 0, 0)), _add(LEFT_TOP, RIGHT_BOTTOM), _add(NEAR_TOP, RIGHT_TOP)
+    yield from plain_viewport(user)  # On software Vulkan, Blender's floor comes out in blocks that have depth.
     for active, xray, expected in ((2, False, {1, 2}), (0, False, {0, 1, 2}), (1, False, {1, 2}), (1, True, {0, 1, 2})):
         settings().active_index, user.space.shading.show_xray = active, xray
         yield from user.settle()
-        assert set(label_boxes(user)) == expected
+        assert set(label_boxes(user)) == expected, (active, xray, label_boxes(user))
 
 
 def the_active_label_is_filled(user):
@@ -98,6 +99,20 @@ def the_tip_keeps_off_the_values(user):
     yield from user.move((left - 30, top + 30))
     yield from user.wait()
     assert (np.abs(user.screenshot("tip")[bottom:top, left:right].astype(int) - before).max(2) > 40).mean() < 0.15
+
+
+def a_preview_passes_under_the_labels(user):
+    _add((-1, -1, 2), (1, 1, 2))
+    yield from plain_viewport(user)
+    x, y = label_of(user, 0)
+    settings().measurements[0].color = (0, 0, 0)
+    yield from user.start()
+    yield from user.click((x, y + 60))
+    yield from user.settle()
+    yield from user.move((x, y - 200))
+    yield from user.wait()
+    pixels = user.screenshot("under")
+    assert has_color(pixels, YELLOW, (x, y + 30), 4) and not has_color(pixels, YELLOW, (x, y), 6)
 
 
 def lines_show_on_white_and_the_grid_on_brown(user):
