@@ -65,7 +65,8 @@ def draw_in_depth(
         if own.show_dots or own.show_wire:
             dots_and_wire.draw(draw_target, projected, own)
         if section := projected.section:
-            draw_cap(draw_target, section, theme.opaque(own.section_color), projected.view.display.can_clip)
+            if own.section_fill:
+                draw_cap(draw_target, section, theme.opaque(own.section_color), projected.view.display.can_clip)
             canvas.lines(section.lines.positions.reshape(-1, 2, 3), theme.opaque(own.section_color), 2.5)
             canvas.draw(hidden_opacity=0.0)
     if drawing.figures:

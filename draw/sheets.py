@@ -54,12 +54,13 @@ def of_view(scene: Scene, depsgraph: Depsgraph, view: View, scale: float) -> Ste
     own, scope, style = settings_of(scene), cutaway.scope(scene), settings.unit_style(scene)
     if scope.section:
         view = view.with_display(view.display._replace(clip_planes=(scope.section,)))
-    flat, with_names = projection.of_view(view), own.show_names
+    flat, with_names, is_filled = projection.of_view(view), own.show_names, own.section_fill
     measurements = [
         Measured(record.name, live.kind, live.reading, np.array(record.offset), bool(live.problem))
         for record, live in (measurement_store.entries(scene, depsgraph) if own.show_measurements else [])
         if not record.hide
     ]
     meshes, matrices = yield from _bodies(depsgraph, view, scope)
-    lines = yield from linework.of_bodies(meshes, matrices, flat, view.planes[0 if scope.section else _NEAR_PLANE])
+    plane = view.planes[0 if scope.section else _NEAR_PLANE]
+    lines = yield from linework.of_bodies(meshes, matrices, flat, plane, is_filled)
     return (yield from paper.compose(lines, measurements, flat, style, scale, with_names))

@@ -57,7 +57,9 @@ def _visible(
     return (yield from hidden_lines.visible(np.concatenate(lines), triangles, projection.planes, tolerance))
 
 
-def of_bodies(meshes: Sequence[Mesh], matrices: Array, projection: Projection, plane: Array) -> Steps[Linework]:
+def of_bodies(
+    meshes: Sequence[Mesh], matrices: Array, projection: Projection, plane: Array, is_filled: bool = True
+) -> Steps[Linework]:
     """`plane` is the one of the projection's that makes the cut, as it lies in the world."""
     tolerance = _tolerance(meshes, matrices, projection)
     section = yield from _section(meshes, matrices, plane)
@@ -69,12 +71,11 @@ def of_bodies(meshes: Sequence[Mesh], matrices: Array, projection: Projection, p
         seen = yield from _visible(meshes, matrices, projection, in_sight, tolerance)
         return Linework(segments.without_overlaps(seen, tolerance), seen[:0], [], [])
 
-    outline, joints = yield from regions.union(
-        regions.cropped(projection.flat(section.fans[:, :2]), projection.frame), tolerance
-    )
+    loops = projection.flat(section.fans[:, :2] if is_filled else cut[:0])
+    outline, joints = yield from regions.union(regions.cropped(loops, projection.frame), tolerance)
     seen = yield from _visible(meshes, matrices, projection, cut[:0], tolerance)
     seen = yield from regions.outside(seen, outline, tolerance)
-    sheets = segments.clipped(cut[section.turns == 0], limits)[..., :2]
+    sheets = segments.clipped(cut[section.turns == 0] if is_filled else cut, limits)[..., :2]
     sheets = yield from regions.outside(sheets[segments.lengths(sheets) > tolerance], outline, tolerance)
     # Where the frame crops a wall, there is no face to draw.
     on_frame = np.abs(outline[:, :, None] - projection.frame).max(1).min((1, 2)) <= 2 * tolerance

@@ -94,3 +94,9 @@ def test_a_measurement_is_faint_under_the_fill_and_whole_on_it(api):
         green[y - 2 : y + 3, x].max() for x, y in pixel(view, np.array([(0, -0.5, 0), (0, 0.5, 0)])).astype(int)
     )
     assert under < 160 and on > 200
+
+
+def test_the_fill_can_be_switched_off():
+    box()
+    settings().section_fill = False
+    assert filled([(0, 0)]) == [False]

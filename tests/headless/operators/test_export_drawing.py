@@ -248,3 +248,13 @@ def test_names_stand_beside_their_values_when_labels_show_them(api, dxf):
     settings().show_names = True
     model = dxf()
     assert texts(model) == ["Tür <> {1}", "Hall", "2 m²"] and model.query("DIMENSION")[0].dxf.text == "3 m"
+
+
+def test_without_the_fill_a_room_of_one_skin_shows_what_is_in_it(dxf):
+    box("Room", 2), box("Table", 0.5)
+    look(), cut_at(1)
+    assert filled_area(dxf()) == pytest.approx(16) and edge_length(dxf()) == 0
+    settings().section_fill = False
+    model = dxf()
+    assert not model.query("HATCH") and len(model.query('*[layer=="CUT"]')) == 4
+    assert edge_length(model) == pytest.approx(16 + 4)
