@@ -73,6 +73,7 @@ class Point:
     fixed: Feature | None = None  # A feature that belongs to no mesh.
     crossed: Point | None = None  # What the edge of an intersection meets.
     formers: list[tuple[ObjectLink, ElementAnchor]] = field(default_factory=list)  # Before Join or Separate, for undo.
+    _is_missing: bool = False  # The last look failed. Only at the first can its element have gone elsewhere.
     _instancer: tuple[Recipe, Array] | None = None  # Its recipe and matrix when last looked at.
 
     @staticmethod
@@ -129,7 +130,7 @@ class Point:
         if self.element is None:
             evaluated = _evaluated(self.owner, lookup)
             return Body(EMPTY, np.array(evaluated.matrix_world, np.float64), self.owner.uid, self.owner.name)
-        body, recipe, was_lost = None, None, self.element.history.is_lost
+        body, recipe, was_lost, self._is_missing = None, None, self._is_missing or self.element.history.is_lost, True
         try:
             body, recipe = _object_body(self.owner, self.element, lookup)
             self.element.follow(body, recipe)
@@ -139,7 +140,7 @@ class Point:
             if heir is None and body and not was_lost and (shape or self.element.kind == "CIRCLE_CENTER"):
                 anchor = reseeding.reseeded(self.element, shape, body, recipe)
                 if anchor:
-                    self.element = anchor
+                    self.element, self._is_missing = anchor, False
                     return body
             if heir is None:
                 raise
@@ -147,6 +148,7 @@ class Point:
             self.element.history.is_lost = True
             self.formers = [*self.formers[-_MOST_FORMERS:], (self.owner, self.element)]
             self.owner, self.element, body = heir
+        self._is_missing = False
         return body
 
     def _former(self, lookup: Lookup) -> tuple[ObjectLink, ElementAnchor, Body] | None:
@@ -172,7 +174,7 @@ class Point:
         for row in boxes.touching(bodies.boxes[:, : len(bodies.objects)], box).tolist():
             if original_of(bodies.objects[row]).session_uid in others:
                 body, recipe = _body_of(bodies.objects[row], lookup, None)
-                if recipe and is_joined:
+                if recipe and is_joined and not recipe.is_editing:
                     own = (
                         mesh_reading.read_unmodified(original_of(bodies.objects[row]), None)
                         if recipe.steps
@@ -180,7 +182,7 @@ class Point:
                     )
                     heir = heirs.joined(anchor, body, recipe, own)
                 else:
-                    heir = recipe and heirs.separated(anchor, body, recipe)
+                    heir = heirs.separated(anchor, body, recipe) if recipe and not is_joined else None
                 if heir:
                     found.append((ObjectLink.to(body.owner, body.name), heir, body))
         return found[0] if len(found) == 1 else None

@@ -159,7 +159,11 @@ class Recut:
             ]
             choices = [known or other for known, other in zip(sources, others, strict=True)]
             for planes in islice(product(*choices), _MOST_EXPLANATIONS if choices else 0):
-                met = self._meeting(planes, _start(max(planes, key=lambda plane: plane.rank), point, element))
+                ranks = [plane.rank for plane in planes]
+                has_free_depth = min(ranks) == _MOVED_CUTTER  # Else a face of the object itself sets the depth.
+                met = self._meeting(
+                    planes, _start(planes[int(np.argmax(ranks))], point, element if has_free_depth else None)
+                )
                 if met is not None:
                     found.append(_Place(met, old_normals, np.array([plane.normal for plane in planes])))
         agree = all(np.abs(each.point - found[0].point).max() <= 2 * self.tolerance for each in found)

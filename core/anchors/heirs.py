@@ -18,8 +18,14 @@ from .recipes import Recipe
 _MOST_OF_IT = 0.5
 
 
-def _holds_all(whole: Mesh, positions: Array, tolerance: float) -> bool:
-    return all(len(points_of(whole).near(each, tolerance)) for each in positions)
+def _has_taken_in(whole: Mesh, part: Recipe, tolerance: float) -> bool:
+    """Whether the part's samples stand in the whole at their old spacing of numbers, as Join leaves them."""
+    if not len(part.samples):
+        return False
+    numbers = matching.spread(part.counts[0], len(part.samples))
+    starts = points_of(whole).near(part.samples[0], tolerance)
+    rows = whole.positions[starts[starts + numbers[-1] < len(whole.positions), None] + numbers]
+    return bool((np.abs(rows - part.samples).max((1, 2), initial=0) <= tolerance).any())
 
 
 def _block_starts(whole: Mesh, part: Mesh, tolerance: float) -> list[int]:
@@ -60,7 +66,7 @@ def joined(anchor: ElementAnchor, body: Body, recipe: Recipe, unmodified: Mesh) 
     heir, tolerance = _carried_to(anchor, body), world_tolerance(body)
     if not (heir and heir.mesh and heir.recipe and recipe.counts > heir.recipe.counts):
         return None
-    if not _holds_all(unmodified, heir.recipe.samples, tolerance):
+    if not _has_taken_in(unmodified, heir.recipe, tolerance):
         return None
     latest, starts = heir.history.latest, _block_starts(body.mesh, heir.mesh, tolerance)
     if len(starts) == 1:
