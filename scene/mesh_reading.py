@@ -12,7 +12,7 @@ from bpy.types import Object
 from ..core.geometry.curves import polylines
 from ..core.geometry.mesh import EMPTY, LARGEST, LINES, POINTS, SMALL, TRIANGLES, Mesh
 from ..core.geometry.vectors import NEXT, Array, blocks, dot, triangle_normals, unit
-from . import notices
+from . import dragged_vertices, notices
 from .counters import counters
 from .stubs import original_of, present, untyped
 
@@ -106,7 +106,7 @@ def _hide_with_faces(data: bpy.types.Mesh, mesh: Mesh) -> None:
 def _keeps_its_triangles(before: Mesh, now: Mesh) -> bool:
     """Whether an edit has bent only quads, and none so far that Blender divides it along its other diagonal."""
     vertices = now.moved_since(before)
-    if vertices is None or not before.has_derived(TRIANGLES) or before.shown(TRIANGLES) is not None:
+    if vertices is None or before.shown(TRIANGLES) is not None:
         return False
     triangles = before.elements_at(TRIANGLES, vertices)
     faces = np.unique(before.triangle_faces[triangles[before.triangle_sides[triangles] != _ALL_SIDES]])
@@ -243,6 +243,25 @@ def sculpting_problem(evaluated: Object) -> str:
     return _SCULPTING.format(original.name) if has_levels or original.use_dynamic_topology_sculpting else ""
 
 
+def _is_sculpted_in_place(evaluated: Object) -> bool:
+    """With nothing to evaluate, brushes change the original, which is drawn, and leave the evaluated mesh behind."""
+    if evaluated.mode != "SCULPT":
+        return False
+    original = original_of(evaluated)
+    return not (untyped(original.data).shape_keys or any(each.show_viewport for each in original.modifiers))
+
+
+def _read_converted(evaluated: Object, is_editing: bool, previous: Mesh | None) -> Mesh:
+    try:
+        data = present(evaluated.to_mesh())
+        mesh = read_data(data, evaluated.name, is_editing, previous)
+        if TRIANGLES in mesh.hidden and len(evaluated.modifiers):
+            _hide_with_faces(data, mesh)
+        return _as_state_of(previous, mesh)
+    finally:
+        evaluated.to_mesh_clear()
+
+
 def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
     """An evaluated object's own geometry, without its instances. It is `previous` itself if nothing differs."""
     if evaluated.type not in GEOMETRY_TYPES:
@@ -254,15 +273,16 @@ def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
         notices.withdraw(_SCULPTING.format(evaluated.name))
     editing = evaluated.type == "MESH" and cast(bpy.types.Mesh, original_of(evaluated).data).is_editmode
     if not editing and evaluated.type not in CURVE_TYPES:
-        return _as_state_of(previous, read_data(evaluated.data, evaluated.name, evaluated.mode == "SCULPT", previous))
-    try:
-        data = present(evaluated.to_mesh())
-        mesh = read_data(data, evaluated.name, editing, previous)
-        if TRIANGLES in mesh.hidden and len(evaluated.modifiers):
-            _hide_with_faces(data, mesh)
-        return _as_state_of(previous, mesh)
-    finally:
-        evaluated.to_mesh_clear()
+        data = original_of(evaluated).data if _is_sculpted_in_place(evaluated) else evaluated.data
+        return _as_state_of(previous, read_data(data, evaluated.name, evaluated.mode == "SCULPT", previous))
+    if not editing or previous is None or previous.is_small:
+        return _read_converted(evaluated, editing, previous)
+    positions = dragged_vertices.positions(evaluated, previous)
+    mesh = None if positions is None else previous.moved(positions)
+    if mesh is None or not (mesh is previous or _keeps_its_triangles(previous, mesh)):
+        mesh = _read_converted(evaluated, editing, previous)
+    dragged_vertices.note(evaluated, previous, mesh)
+    return mesh
 
 
 def read_unmodified(original: Object, previous: Mesh | None) -> Mesh:

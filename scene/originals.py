@@ -33,7 +33,9 @@ def _outline_of(original: Object) -> tuple[tuple[int, ...], Array]:
     if not isinstance(data, bpy.types.Mesh):
         return (), np.empty((0, 3))
     vertices = data.vertices
-    samples = [vertices[k].co[:] for k in matching.spread(len(vertices), _SAMPLES).tolist()]
+    # To hand out a vertex, Blender may move all positions to new memory, under a running brush.
+    chosen = [] if original.mode == "SCULPT" else matching.spread(len(vertices), _SAMPLES).tolist()
+    samples = [vertices[k].co[:] for k in chosen]
     return (len(vertices), len(data.edges), len(data.polygons)), np.array(samples).reshape(-1, 3)
 
 

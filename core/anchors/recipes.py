@@ -26,7 +26,7 @@ class Operand(NamedTuple):
 
 class Recipe(NamedTuple):
     counts: tuple[int, ...]  # Of the mesh before its modifiers,
-    samples: Array  # and a few of its positions.
+    samples: Array  # and a few of its positions; none in Sculpt Mode.
     steps: tuple[str, ...]  # The types of the modifiers that are on.
     keeps_numbers: bool  # Their settings move vertices, or add some at the end, and never reorder them.
     is_editing: bool  # Then `counts` and `samples` are from before Edit Mode.
@@ -42,7 +42,8 @@ class Recipe(NamedTuple):
         return "BEVEL" in self.steps and _UNSTRETCHING.issuperset(self.steps) and not self.is_editing
 
     def has_mesh_of(self, other: Recipe, tolerance: float) -> bool:
-        return self.counts == other.counts and np.abs(self.samples - other.samples).max(initial=0) <= tolerance
+        is_alike = (self.counts, self.samples.shape) == (other.counts, other.samples.shape)
+        return is_alike and np.abs(self.samples - other.samples).max(initial=0) <= tolerance
 
     def is_retuned(self, old: Recipe, tolerance: float) -> bool:
         """Whether only settings differ, of modifiers that keep every vertex's number."""

@@ -4,6 +4,7 @@ import json
 import threading
 import time
 
+import bmesh
 import bpy
 import building
 from building import counters, settings
@@ -92,3 +93,50 @@ def a_hidden_measurement_catches_up_in_a_pause(user):
     sheet.data.update()
     yield from _until(user, lambda: json.loads(record.data)["points"][0]["element"]["seen"]["positions"][0][2] == 2)
     assert counters()["recomputes"] == before
+
+
+def dragging_a_vertex_reads_a_large_mesh_once(user):
+    bpy.data.objects.remove(bpy.data.objects["Cube"])
+    sheet = bpy.context.view_layer.objects.active = building.sheet(cuts=60, z=1)
+    yield from user.start()
+    yield from clicks(user, LEFT_TOP, NEAR_TOP)
+    yield from user.key("ESC")
+    yield from user.key("TAB")
+    with user.inside():
+        bpy.ops.mesh.select_all(action="DESELECT")
+    vertices = bmesh.from_edit_mesh(sheet.data).verts
+    vertices.ensure_lookup_table()
+    vertices[60].select = True
+    yield from user.key("G")
+    yield from user.key("X")
+    yield from user.move((user.at[0] + 10, user.at[1]))
+    before = counters()["mesh reads"]
+    for _ in range(4):
+        yield from user.move((user.at[0] + 10, user.at[1]))
+        close(values(), [1 + vertices[60].co.x])
+    assert vertices[60].co.x > 1.1 and counters()["mesh reads"] == before
+    yield from user.key("ESC")
+    close(values(), [2])
+
+
+def sculpting_shows_in_the_value(user):
+    yield from user.start()
+    yield from clicks(user, LEFT_TOP, NEAR_TOP)
+    yield from user.key("ESC")
+    with user.inside():
+        bpy.ops.object.mode_set("EXEC_DEFAULT", True, mode="SCULPT")
+    yield from user.wait()
+    if bpy.context.tool_settings.sculpt.brush is None:  # Debian's Blender 4.3 ships none, and crashes without one.
+        bpy.data.brushes.new("Own", mode="SCULPT").asset_mark()
+        with user.inside():
+            bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier="Brush/Own")
+    for _ in range(2):
+        with user.inside():
+            bpy.ops.sculpt.mesh_filter("EXEC_DEFAULT", True, type="SCALE", strength=0.2)
+        yield from user.wait()
+    sculpted = values()
+    with user.inside():
+        bpy.ops.object.mode_set(mode="OBJECT")
+    width = 2 * bpy.data.objects["Cube"].data.vertices[0].co.x
+    assert width > 2.1
+    close(sculpted, [width])
