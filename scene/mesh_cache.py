@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 # The last that was read of each object, while anything still holds it. The next reading is compared with it,
 # and so keeps all that was worked out for it, also after the caches were freed.
-_latest: WeakValueDictionary[int, Mesh] = WeakValueDictionary()
+_latest: WeakValueDictionary[Hashable, Mesh] = WeakValueDictionary()
 
 
 class Source(NamedTuple):
@@ -43,7 +43,14 @@ class MeshCache:
 
     def of_part(self, evaluated: Object, key: Hashable, data: object) -> Mesh:
         """Geometry that an object's nodes make; the key tells it from the object's other parts."""
-        return self.kept(original_of(evaluated).session_uid, key, lambda: mesh_reading.read_data(data, evaluated.name))
+        uid = original_of(evaluated).session_uid
+
+        def read() -> Mesh:
+            likely = uid, key if isinstance(key, tuple) else ()  # An address does not last.
+            mesh = _latest[likely] = mesh_reading.read_again(data, evaluated.name, _latest.get(likely))
+            return mesh
+
+        return self.kept(uid, key, read)
 
     def kept(self, uid: int, key: Hashable, read: Callable[[], T]) -> T:
         """Anything that holds until the object changes shape."""

@@ -285,6 +285,11 @@ def read_object(evaluated: Object, previous: Mesh | None = None) -> Mesh:
     return mesh
 
 
+def read_again(data: object, name: str, previous: Mesh | None) -> Mesh:
+    """As `read_data`. It is `previous` itself if nothing differs."""
+    return _as_state_of(previous, read_data(data, name, False, previous))
+
+
 def read_unmodified(original: Object, previous: Mesh | None) -> Mesh:
     """A mesh object's own mesh, before its modifiers."""
-    return _as_state_of(previous, read_data(original.data, original.name, False, previous))
+    return read_again(original.data, original.name, previous)

@@ -125,7 +125,12 @@ class Point:
         if self.source and self.instance:
             body = self._instance(_evaluated(self.owner, lookup), self.source, self.instance, lookup)
             if self.element:
-                self.element.follow(body)
+                was_lost = self.element.history.is_lost
+                try:
+                    self.element.follow(body)
+                except Undefined:
+                    if was_lost or not self._reseed(body, None, may_slide):
+                        raise
             return body
         if self.element is None:
             evaluated = _evaluated(self.owner, lookup)
@@ -136,12 +141,9 @@ class Point:
             self.element.follow(body, recipe)
         except Undefined:
             heir = self._former(lookup) or (None if was_lost else self._heir(lookup, reshaped, body is None))
-            shape = self.shape if may_slide else ""
-            if heir is None and body and not was_lost and (shape or self.element.kind == "CIRCLE_CENTER"):
-                anchor = reseeding.reseeded(self.element, shape, body, recipe)
-                if anchor:
-                    self.element, self._is_missing = anchor, False
-                    return body
+            if heir is None and body and not was_lost and self._reseed(body, recipe, may_slide):
+                self._is_missing = False
+                return body
             if heir is None:
                 raise
             self.element.forget_mesh()
@@ -150,6 +152,14 @@ class Point:
             self.owner, self.element, body = heir
         self._is_missing = False
         return body
+
+    def _reseed(self, body: Body, recipe: Recipe | None, may_slide: bool) -> bool:
+        shape = self.shape if may_slide else ""
+        if self.element is None or not (shape or self.element.kind == "CIRCLE_CENTER"):
+            return False
+        anchor = reseeding.reseeded(self.element, shape, body, recipe)
+        self.element = anchor or self.element
+        return anchor is not None
 
     def _former(self, lookup: Lookup) -> tuple[ObjectLink, ElementAnchor, Body] | None:
         for number, (link, anchor) in reversed(list(enumerate(self.formers))):

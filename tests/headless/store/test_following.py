@@ -225,3 +225,16 @@ def test_a_clouds_picked_side_turns_with_an_applied_rotation(api):
     assert reads(measurement, 2.5, 0.002)
     real_steps.apply_transform(cloud)
     assert reads(measurement, 2.5, 0.002)
+
+
+def test_a_ball_in_a_cloud_outlasts_far_edits_and_its_clicked_point(api):
+    chance = np.random.default_rng(3)
+    spokes = chance.normal(size=(4000, 3))
+    points = spokes / np.linalg.norm(spokes, axis=1, keepdims=True) * chance.normal(1, 0.002, (4000, 1))
+    cloud = building.cloud([(9, 9, 9), *points], 0.04)
+    ball = pick(api, "DIAMETER", (0, -1, 0), camera((0, -6, 0)))
+    measurement, before = api.add_measurement("DIAMETER", [ball]), building.counters()["recomputes"]
+    cloud.data.vertices[0].co.z = 8
+    assert reads(measurement, 2, 0.002) and building.counters()["recomputes"] == before
+    edit(cloud, lambda shape: shape.verts.remove(shape.verts[ball.hit.index]))
+    assert reads(measurement, 2, 0.002)
