@@ -54,10 +54,10 @@ class VIEW3D_PT_snap_measure_snapping(Closed, Panel):
         column = layout.column(heading="Snap To", align=True)
         for switch in (*settings.SNAP_SWITCHES.values(), "snap_grid"):
             column.prop(own, switch)
-        column = layout.column(heading="Include", align=True)
-        column.prop(own, "snap_flat")
-        layout.column(heading="Limit To").prop(own, "selected_only", text="Selected")
-        layout.column(heading="In Plans").prop(own, "project_in_plans", text="Measure in 2D")
+        column = layout.column(align=True)
+        column.use_property_split = False  # Their names need the whole width.
+        for switch in ("snap_flat", "selected_only", "project_in_plans"):
+            column.prop(own, switch)
         if preferences := settings.preferences():
             layout.prop(preferences, "snap_radius", text="Radius")
 
