@@ -97,8 +97,9 @@ def draw(draw_target: DrawTarget, hover: Hover, placed: Array, lock: Lock | None
     for feature in hover.placed_features:
         markers.tint(canvas, feature, _PENDING)
     lines += [[Run(hover.title)]] if hover.title else []
-    if hit:
+    if hit and (hover.figure is None or KINDS[hover.figure.kind].shows_feature):
         markers.tint(canvas, hover.feature) if hover.feature else markers.light(canvas, hit, hover.run)
+    if hit:
         lines.append(_caption(hit, hover.feature, hover.run, style))
     if lock and len(placed):
         _draw_lock(canvas, lock, placed[-1])

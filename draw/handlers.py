@@ -53,10 +53,10 @@ def _draw_in_depth() -> None:
         with notices.reporting("Drawing"):
             space, depsgraph = context.space_data, present(context.view_layer.depsgraph)
             draw_target = of_region(context)._replace(has_depth=_has_depth(space, context.region_data))
-            if pending.is_aiming and draw_target.has_depth:
-                depth.read(draw_target)
             drawing = dimensions.stored(context.scene, depsgraph, pending.edited)
             overlays.draw_in_depth(draw_target, context.scene, depsgraph, space, drawing)
+            if pending.is_aiming and draw_target.has_depth:  # Only now, since a section's fill has depth too.
+                depth.read(draw_target)
     if not pending.is_aiming:
         depth.release()
 
