@@ -11,13 +11,15 @@ from mathutils import Vector
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from tools.inside import benchmark_scenes, setup, showroom
+from scene.stubs import present
+from tools.inside import film, scanned_room, setup, showroom
 from tools.inside.user import Place, Steps, User, play
 
 
 def _shoot(user: User, name: str) -> Steps:
     """The viewport, without the editors round it."""
-    yield from user.wait(3)
+    yield from user.wait_for_preview()
+    yield from user.settle()
     area = user.area
     pixels = user.screenshot()[area.y : area.y + area.height, area.x : area.x + area.width]
     (user.folder / f"{name}.png").write_bytes(setup.module("core.formats.png").encode(pixels[::-1]))
@@ -45,58 +47,64 @@ def _overview(user: User) -> Steps:
     yield from user.key("ESC")
 
 
-def _room(user: User) -> Steps:
+def _plan(user: User) -> Steps:
+    """The flat of the animated picture, and then the same from above at a slant."""
     own = user.settings
     _clear(user)
-    showroom.closed_room()
-    own.show_section, own.section_offset = True, 1.6
-    yield from user.look((0.7, 0, 0.6), 10, 32, 12)
-    yield from _measure(user, "CLEARANCE", (-0.6, 0.4, 0))
-    yield from _measure(user, "GAP", (0.8, -1.6, 1.6), (0.8, -1.8, 1.6))
+    yield from film.make(user)
+    yield from user.look((4.7, 1.9, 0.3), 13.5, 42, 14)
+    own.active_index = 4
     yield from _shoot(user, "room")
     own.show_section = False
+    yield from user.start()
 
 
 def _part(user: User) -> Steps:
-    """Through an STL file, which leaves nothing but triangles."""
+    """Through an STL file in millimeters, which leaves nothing but triangles."""
     own, path = user.settings, str(user.folder / "flange.stl")
     _clear(user)
     showroom.flange().select_set(True)
     with user.inside():
-        bpy.ops.wm.stl_export(filepath=path, export_selected_objects=True, global_scale=0.1)
+        bpy.ops.wm.stl_export(filepath=path, export_selected_objects=True, global_scale=100)
         _clear(user)
         bpy.ops.wm.stl_import(filepath=path)
         bpy.ops.object.select_all(action="DESELECT")
-    own.unit = "MILLIMETERS"
-    yield from user.look((0.012, 0.004, 0.012), 0.21, 48, 10)
+    own.model_unit = "MILLIMETERS"
+    yield from user.look((12, 4, 12), 210, 48, 10)
     bolts = [
-        Vector((math.cos(turn), math.sin(turn), 0)) * showroom.BOLT_CIRCLE / 10
+        Vector((math.cos(turn), math.sin(turn), 0)) * showroom.BOLT_CIRCLE * 100
         for turn in (-math.pi / 3, -2 * math.pi / 3, 0)
     ]
-    top = Vector((0, 0, 0.008))
+    top = Vector((0, 0, 8))
     yield from _measure(user, "DISTANCE", bolts[0] + top, bolts[1] + top)
-    yield from user.drag(user.pixel((bolts[0] + bolts[1]) / 2 + top), user.pixel((0, -0.06, 0.008)))
-    yield from _measure(user, "DIAMETER", bolts[2] + top + Vector((0.0055, 0, 0)))
-    yield from _measure(user, "THICKNESS", (0.0016, -0.024, 0.028))
+    yield from user.drag(user.pixel((bolts[0] + bolts[1]) / 2 + top), user.pixel((0, -60, 8)))
+    yield from _measure(user, "DIAMETER", bolts[2] + top + Vector((5.5, 0, 0)))
+    yield from _measure(user, "THICKNESS", (-17, -17, 18))
     own.kind = "DIAMETER"
-    yield from user.move(user.pixel((0, 0.018, 0.04)))
+    yield from user.move(user.pixel((-3, 17.7, 36)))
     yield from _shoot(user, "part")
-    own.unit = "SCENE"
+    own.model_unit = "METERS"
 
 
 def _scan(user: User) -> Steps:
     own = user.settings
     _clear(user)
-    benchmark_scenes.scan(500_000)
-    bpy.data.objects["scan"].data.shade_smooth()  # pyright: ignore
-    yield from user.look((0.5, -0.3, 0), 4.2, 55, 20)
-    yield from _measure(user, "DISTANCE", (-0.785, -2.09 / 2, 0), (0.785, 0, 0.4))
+    positions, triangles = scanned_room.build(1)
+    pose = scanned_room.pose(1)
+    positions = (positions - pose[:3, 3]) @ pose[:3, :3]
+    mesh = bpy.data.meshes.new("Scan")
+    mesh.from_pydata(positions.tolist(), [], triangles.tolist())
+    present(user.window.scene.collection).objects.link(bpy.data.objects.new("Scan", mesh))
+    own.show_section, own.section_offset, own.section_fill = True, 1.5, False
+    yield from user.look((2.45, 1.5, 0.5), 7.5, 35, 12)
+    yield from _measure(user, "ROOM", (1.4, 1.65, 0))
+    own.kind = "DISTANCE"
     yield from user.key("L")
-    yield from user.move(user.pixel((1.3, -1.5, -0.1)))
+    yield from user.move(user.pixel((3.7, 3, 1.2)))
     yield from _shoot(user, "scan")
     yield from user.key("L")
     yield from user.key("ESC")
-    own.measurements.clear()
+    own.show_section, own.section_fill = False, True
 
 
 def _aids(user: User) -> Steps:
@@ -122,7 +130,7 @@ def _steps() -> Steps:
     yield from user.wait()
     showroom.dress(user.space)
     yield from user.open_sidebar()
-    for job in (_overview, _room, _part, _scan, _aids):
+    for job in (_overview, _plan, _part, _scan, _aids):
         yield from job(user)
 
 

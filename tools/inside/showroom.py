@@ -80,12 +80,6 @@ def flange() -> Object:
     return part
 
 
-def closed_room() -> None:
-    room = add("Room", boxes(((-2.4, -1.8, -0.2), (2.4, 1.8, 2.8))), (0.78, 0.77, 0.73))
-    combine(room, "DIFFERENCE", boxes(((-2.2, -1.6, 0), (2.2, 1.6, 2.6))))
-    combine(room, "DIFFERENCE", _openings())
-
-
 def build() -> None:
     bpy.data.batch_remove([each for each in bpy.data.objects if each.name in ("Cube", "Light", "Camera")])
     add("Floor", boxes(((-2.4, -1.8, -0.15), (2.4, 1.8, 0))), (0.42, 0.3, 0.2))

@@ -104,6 +104,13 @@ class User:
         time.sleep(0.2)
         yield from self.wait(3)
 
+    def wait_for_preview(self) -> Steps:
+        """One that takes long grows over several frames."""
+        yield from self.wait()
+        while (session := module("operators.session").running()) and session.is_preparing:
+            yield
+        yield from self.wait()
+
     def look(self, at: Place, distance: float, tilt: float = 63, turn: float = 46, ortho: bool = False) -> Steps:
         view = self.region_view
         view.view_location, view.view_distance, view.view_perspective = at, distance, "ORTHO" if ortho else "PERSP"
