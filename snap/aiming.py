@@ -83,6 +83,8 @@ class Aim(NamedTuple):
 
     def _point(self) -> Hit | None:
         hit = self.picker.snap(self.pixel, self.radius, self.kinds, self.wanted)
+        if hit and hit.kind == "VERTEX" and not len(hit.body.mesh.edges):
+            hit = self.picker.on_near_side(hit, self.pixel, self.radius)
         center = self.picker.ball_center(hit) if hit and "CIRCLE_CENTER" in self.kinds else None
         if center and self._pixels_to(center.location) <= self.radius * _LEAD:
             return center

@@ -90,6 +90,7 @@ class Drawn(Candidates):
         super().__init__(pixels, (culled.rows[self._slots] << 32) + self._places)
         self._culled, self._arity, self._hides, self._make_hit = culled, arity, hides, make_hit
         self.passes: Passes | None = None
+        self.depths = np.empty(0)  # Of the texels.
 
     def _corners(self, numbers: Array) -> Array:
         return self._culled.corners(self._arity, self._slots[numbers], self._places[numbers])

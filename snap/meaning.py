@@ -165,11 +165,8 @@ class Reader(NamedTuple):
     def _cloud_point(self) -> Hit | None:
         if not self.picker.has_clouds(self.pixel):
             return None
-        view, near = self.picker.projected.view, self.picker.each(["VERTEX"], self.pixel, self.radius)
-        hit = next(near, None)
-        if hit and math.dist(view.project(hit.location)[:2], self.pixel) > _ON_EDGE:
-            # Between its points, a cloud shows its far side too.
-            hit = min([hit, *near], key=lambda each: view.project(each.location)[2])
+        hit = next(self.picker.each(["VERTEX"], self.pixel, self.radius), None)
+        hit = hit and self.picker.on_near_side(hit, self.pixel, self.radius)
         return hit if hit and not len(hit.body.mesh.edges) and surface_features.is_on_scan(hit) else None
 
     def read(self) -> Choice:

@@ -15,7 +15,7 @@ from ..core.geometry.hit import Hit
 from ..core.geometry.vectors import Pixel
 from ..core.time_budget import Unfinished
 from . import intersections
-from .candidates import Candidates
+from .candidates import Candidates, Drawn
 from .projected_scene import ProjectedScene
 from .tile import SECTION_LINE, SHIFT, SLOW_CENTER, SMALLEST_ROUND_BODY, Tile, tiles_at
 from .unseen import EVERYTHING, Filter
@@ -25,6 +25,9 @@ _ORDER = (*_POINT_KINDS, SLOW_CENTER, SECTION_LINE, "EDGE")
 _MOST_TILES = 600
 _WIDE = 4  # Small tiles along a wide one.
 _MOST_ALTERNATIVES = 6  # Of points, and of lines.
+_AIMED_AT = 0.02  # Pixels. Only a script is this exact, and it means that point.
+_STEEPEST = 4  # The slope of a surface up to which its own points do not hide one another.
+_MOST_TRIED = 24
 # As fractions of the radius:
 _SURE_POINT = 1 / 3  # A point this near wins outright.
 _POINT_LEAD = 0.6  # A point wins while it is no more than this much farther than the nearest line.
@@ -211,6 +214,32 @@ class Picker:
                 centers.of_ball_seen(hit, projected.view.sight(hit.location), projected.budget) if shows else None
             )
         return self._balls[key]
+
+    def on_near_side(self, hit: Hit, pixel: Pixel, radius: float) -> Hit:
+        """Between its points a cloud shows its far side too. In place of a point there, the nearest one before it.
+
+        A point is on the far side if others lie well before it on three sides of the four.
+        """
+        cursor, view = complex(*pixel), self.projected.view
+        x, y, depth = view.project(hit.location).tolist()
+        if hit.kind != "VERTEX" or len(hit.body.mesh.edges) or abs(complex(x, y) - cursor) < _AIMED_AT:
+            return hit
+        corners = product((pixel[0] - radius, pixel[0] + radius), (pixel[1] - radius, pixel[1] + radius))
+        tiles = dict.fromkeys(tile for each in (pixel, *corners) for tile in self._tiles_under(each))
+        drawn = [each for tile in tiles if isinstance(each := tile.candidates("VERTEX", EVERYTHING), Drawn)]
+        pixels, depths = (np.concatenate([getattr(each, name) for each in drawn]) for name in ("pixels", "depths"))
+        near = np.flatnonzero(np.abs(pixels - cursor) <= radius)
+        near = near[np.argsort(np.abs(pixels[near] - cursor))]
+        for number in near[:_MOST_TRIED].tolist():
+            offsets = pixels[near] - pixels[number]
+            before = offsets[
+                depths[number] - depths[near] > _STEEPEST * (np.abs(offsets) + 1) * view.pixel_width(depth)
+            ]
+            if len(set((2 * (np.real(before) > 0) + (np.imag(before) > 0)).tolist())) < 3:
+                is_same = abs(pixels[number] - complex(x, y)) < _STACKED
+                place = pixels.item(number)
+                return hit if is_same else self.snap((place.real, place.imag), _STACKED, {"VERTEX"}) or hit
+        return hit
 
     def has_clouds(self, pixel: Pixel) -> bool:
         return any(tile.has_loose_points for tile in self._tiles_under(pixel))

@@ -124,6 +124,7 @@ class Tile:
             family(culled, layer.arity, (pixels[filled], slots, places), self.hides, make),
             texels[filled, 2],
         )
+        found.depths = depths
         found.sieve = lambda: depths > prepass.deepest.ravel()[filled] + slack
         if prepass.is_due:
             found.sift()
