@@ -26,6 +26,8 @@ _OVERHEAD = 0.3  # The least cosine between a ceiling's normal and the floor's.
 _WAYS_OUT, _OPEN = 16, 0.4
 _WALL_HEIGHTS = (0.3, 0.9)
 _SAMPLES = 24
+_SLOPE_SAMPLES = 200
+_THROUGH_ROOF = 1.5  # A ray that began above the eaves may meet something far higher.
 _MOST = 0.7  # Of the samples.
 _SOME = 0.12
 THICKEST_RUG = 0.04  # In heights.
@@ -130,7 +132,11 @@ def ceiling(asking: Asking, floor: Floor, corners: Array, height: float) -> Step
     if len(levels) < _MOST * len(found):
         return None, ""
     if shares.max() < 2 * _SOME:
-        return float(np.median(levels)), "the ceiling is not level; its median height"
+        places = plans.samples(corners, _SLOPE_SAMPLES)
+        found = yield from _sound(asking, floor, places, _HEADROOM * height, 1)
+        is_under_eaves = ~np.isfinite(found) | (found > _THROUGH_ROOF * levels.max())
+        found[is_under_eaves] = yield from _sound(asking, floor, places[is_under_eaves], gap, 1)
+        return float(np.median(found[np.isfinite(found)])), "the ceiling is not level; about its median height"
     top = float(levels[shares >= min(2 * _SOME, shares.max())].max())
     level = np.abs(levels - top) <= gap
     return float(np.median(levels[level])), "" if level.mean() >= 0.5 else "the ceiling has several heights"

@@ -20,6 +20,7 @@ _ALIGNED = 5e-4  # Radians between faces of one wall, as a text file leaves them
 _FLUSH = 3e-4  # Heights between faces of one wall: under a millimeter.
 _SEAM_ANGLE = 0.3217  # Where directions wrap round; no plan is turned by it.
 _BLOCK = 16384  # Triangles in one step.
+_WAIST = 0.55  # Of the height: over counters, under soffits.
 STANDING = 0.4  # A face that begins below this share of the height stands, perhaps on a counter. Others hang.
 
 
@@ -123,6 +124,13 @@ def of_triangles(corners: Array, height: float) -> Steps[Walls]:
     covered = np.isfinite(tops).nonzero()[0]
     bottoms, tops = bottoms[covered], tops[covered]
     starts_run = np.diff(covered, prepend=-2) > 1
+    # A run that is open at half height from end to end is no wall with a window, but a soffit over a counter.
+    lows, highs, runs = corners[..., 2].min(1)[rows], corners[..., 2].max(1)[rows], np.cumsum(starts_run)
+    is_solid = np.bincount(stretches, (lows < _WAIST * height) & (highs > _WAIST * height), count)[covered]
+    uppers = np.full(count, np.inf)
+    np.minimum.at(uppers, stretches, np.where(lows >= _WAIST * height, lows, np.inf))
+    is_open = (np.bincount(runs, is_solid)[runs] == 0) & np.isfinite(uppers[covered])
+    bottoms = np.where(is_open, uppers[covered], bottoms)
     hangs = bottoms > STANDING * height
     differs = (np.abs(np.diff(tops, prepend=0)) > flush) | (hangs != np.roll(hangs, 1))
     firsts = (starts_run | differs).nonzero()[0]
