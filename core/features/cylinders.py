@@ -13,7 +13,18 @@ import numpy as np
 
 from ..errors import Undefined
 from ..geometry import tolerances
-from ..geometry.vectors import NEXT, Array, all_three, components, cross, dot, length, root_mean_square, unit
+from ..geometry.vectors import (
+    NEXT,
+    Array,
+    all_three,
+    components,
+    cross,
+    dot,
+    length,
+    plane_axes,
+    root_mean_square,
+    unit,
+)
 from . import arcs, fills, fits, flooding, planes, rims
 from .feature import Extent, Feature
 from .fits import Fit
@@ -26,6 +37,9 @@ _MOST_ROUNDS = 14
 _MOST_FITTED = 4000  # Vertices.
 _MOST_AXES = 3
 _LEAST_POINTS = 9  # For a guess from scattered vertices: five fit any cylinder.
+_LEAST_HELD = 8  # Vertices on the surface,
+_HELD_SHARE = 0.6  # along this much of its length.
+_HAIR = 5  # Slacks.
 _SURE_SWEEP = math.radians(55)
 _MOST_SKEW = 0.2  # The sine by which a skewed triangle's normal may lean along the axis.
 _LEAST_FACING = 0.8  # The cosine between a skewed triangle's normal and the radius.
@@ -36,6 +50,7 @@ class _Guess(NamedTuple):
     step: float  # The angle that a usual facet spans.
     is_sure: bool
     slack: float
+    is_strict: bool = False  # No vertex may lie inside a facet.
 
 
 def _runs_along(shapes: Shapes | Patch, axis: Array, rounding: float, tilt: float) -> Array:
@@ -146,8 +161,8 @@ def _spans(fit: Fit, corners: Array) -> Array:
 
 
 def _wall(guess: _Guess) -> Surface:
-    fit, step, _, slack = guess
-    sag = (fit.radius or 0.0) * (1 - math.cos(min(step * 1.1, SMOOTH) / 2))
+    fit, step, _, slack, is_strict = guess
+    sag = 0.0 if is_strict else (fit.radius or 0.0) * (1 - math.cos(min(step * 1.1, SMOOTH) / 2))
 
     def holds(corners: Array) -> Array:
         outside = fit.distances(corners)
@@ -171,6 +186,33 @@ def _is_mitred(patch: Patch, region: Region, fit: Fit, size: float) -> bool:
     along = (patch.segments[own] - fit.center) @ axis
     slants = [np.ptp(along[side]) if side.any() else 0.0 for side in (along[:, 0] < 0, along[:, 0] > 0)]
     return size < 4 * (fit.radius or 0.0) and min(slants) > 4 * patch.rounding
+
+
+def _beyond(patch: Patch, region: Region, fit: Fit) -> Array:
+    """The sides along the axis where a wall runs smoothly into another surface."""
+    own = planes.sides_round(patch, region)
+    steps = unit(patch.segments[own, 1] - patch.segments[own, 0])
+    return own[(np.abs(steps @ cast(Array, fit.axis)) > 0.9) & (patch.side_bends[own] < rims.SHARP_RIM)]
+
+
+def _creeps(patch: Patch, beyond: Array, guess: _Guess) -> bool:
+    """A piece of a cone or an oval ends for no reason: on both sides, the next facets miss it by a hair."""
+    corners = patch.corners[patch.across[beyond]]
+    is_close = all_three(np.abs(guess.fit.distances(corners)) <= _HAIR * guess.slack)
+    spokes = unit(_spokes(guess.fit, patch.segments[beyond[is_close], 0]))
+    return bool(len(spokes) and (spokes @ spokes[0]).min() < math.cos(arcs.LEAST_SWEEP / 2))
+
+
+def _tapers(points: Array, guess: _Guess) -> bool:
+    """Whether the vertices that miss the cylinder lie on a cone, as with a slight draft, and not inside its facets."""
+    errors, axis = guess.fit.distances(points), cast(Array, guess.fit.axis)
+    if np.abs(errors).max() <= guess.slack:
+        return False
+    # The errors that a small shift, tilt and taper of the cylinder would make.
+    around = np.column_stack([np.ones(len(points)), unit(_spokes(guess.fit, points)) @ np.transpose(plane_axes(axis))])
+    along = (points - guess.fit.center) @ axis
+    terms = np.hstack([around, around * (along / np.ptp(along))[:, None]])
+    return bool(np.abs(terms @ np.linalg.lstsq(terms, errors, rcond=None)[0] - errors).max() <= guess.slack / 2)
 
 
 def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[Feature, Region] | None]:
@@ -203,8 +245,18 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[
     doubt, is_wide = float(arcs.doubt(patch.rounding, sweep)), sweep >= max(_SURE_SWEEP, 3.9 * guess.step)
     if not (guess.is_sure or is_wide) or sweep < arcs.LEAST_SWEEP or doubt > tolerances.MOST_RADIUS_DOUBT * radius:
         return None
-    if _is_mitred(patch, region, fit, size):
+    # A drafted wall has its vertices on one cylinder at one end only.
+    is_held = len(points) >= _LEAST_HELD and np.ptp((points - fit.center) @ axis) >= _HELD_SHARE * size
+    beyond = _beyond(patch, region, fit)
+    if not is_held or _is_mitred(patch, region, fit, size) or _creeps(patch, beyond, guess._replace(fit=fit)):
         return None
+    if _tapers(space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)]), guess._replace(fit=fit)):
+        return None
+    # Where it runs into another arc, that one's first facet is just like the part of a facet that a cut leaves.
+    if not guess.is_strict and (np.abs(fit.distances(patch.segments[beyond])) > guess.slack).all(1).any():
+        strict = yield from _grown(space, patch, seed, guess._replace(is_strict=True))
+        if strict and strict[1].area >= _HELD_SHARE * region.area:
+            return strict
     extent = Extent(vertices, space.unstretched(region.border), fills.of(space, region, fit.center, axis, radius))
     wall = Feature(*fit, root_mean_square(fit.distances(points)), len(points), None, extent, length=size, sweep=sweep)
     return replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region

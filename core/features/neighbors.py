@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..geometry import hit as hits
-from ..geometry.hit import Hit
+from ..geometry.hit import Body, Hit
 from ..geometry.mesh import LINES
 from ..geometry.vectors import NEXT, Array, barycentric, length, unit
 from . import patch as patches
@@ -90,3 +90,14 @@ def is_lone_face(hit: Hit) -> bool:
     )
     ends = np.stack([keys, keys.take(NEXT, 1)], 2)[hit.body.mesh.real_sides(triangles)]
     return bool((patches.at(space, own_point(hit)).edges(ends).bends < rims.SHARP_RIM).sum() < 2)
+
+
+def is_partition(body: Body, triangle: int) -> bool:
+    """Whether a face lies between two solids that were merged: all round it, their outer faces run on past it."""
+    space = Space.of(body)
+    patch = space and patches.at(space, body.mesh.positions[body.mesh.triangles[triangle]].mean(0))
+    seed = patch.number_of(triangle) if patch and patch.is_crowded.any() else None
+    if patch is None or seed is None:
+        return False
+    border = np.repeat(patch.flats == patch.flats[seed], 3) & (patch.side_bends > 0)
+    return bool(border.any() and patch.is_crowded[border].all())

@@ -53,7 +53,8 @@ class Patch:
         self._order, starts, counts = sides.runs(self.side_keys)
         self._sorted_keys = self.side_keys[self._order]
         earlier, own = spans(starts, np.minimum(np.arange(len(starts)) - starts, _MOST_ON_ONE_EDGE))
-        lone = self._order[counts == 1]
+        lone, self.is_crowded = self._order[counts == 1], np.zeros(len(counts), bool)
+        self.is_crowded[self._order[counts > 2]] = True  # Three faces or more meet at this side.
         a, b, shared = sides.overlaps(self.segments[lone], sides.GAP * self.rounding)
         self.has_t_joints = bool(len(a))
         first, second = np.append(self._order[earlier], lone[a]), np.append(self._order[own], lone[b])

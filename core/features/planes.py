@@ -19,6 +19,8 @@ _MOST_ROUNDS = 10
 _GROWTH = 8  # Of the reach from one round to the next, on a large mesh.
 _MOST_CHECKED = 20_000  # Vertices.
 _FACET_BEND = math.radians(24)
+_GENTLE = math.radians(3)  # With no sharper side at all, it is a facet up to twice the width.
+_MOST_BESIDE = 600  # Triangles.
 _FACET_WIDTH = 2.0  # A stretch is wider than a facet from this many times its neighbor's width.
 
 
@@ -91,10 +93,14 @@ def sides_round(patch: Patch, region: Region) -> Array:
 def is_facet(patch: Patch, region: Region) -> bool:
     """Whether a flat region is one of many alike that make a curved surface: it bends gently into two as wide."""
     own = sides_round(patch, region)
+    is_enclosed = len(own) and patch.side_bends[own].max() < _GENTLE
     own = own[patch.side_bends[own] < _FACET_BEND][:64]
     starts, ends, beyond = *patch.segments[own].transpose(1, 0, 2), patch.across[own]
     headings, outline = unit(ends - starts)[:, None], region.border[:: -(-len(region.border) // 256) or 1, 0]
     widths = length(cross(outline - starts[:, None], headings)).max(1, initial=0)
-    neighbors = length(cross(patch.corners[beyond] - starts[:, None], headings)).max(1, initial=0)
-    normals = patch.normals[beyond[widths <= _FACET_WIDTH * neighbors]]
-    return len(normals) > 1 and length(cross(normals, normals[0])).max() > tolerances.MOST_WOBBLE
+    # A neighbor is as wide as its whole flat stretch, which a Boolean may have cut into slivers.
+    near = np.flatnonzero(np.isin(patch.flats, patch.flats[beyond]))[:_MOST_BESIDE]
+    reaches = length(cross(patch.corners[near].reshape(-1, 3) - starts[:, None], headings))
+    neighbors = (reaches * (np.repeat(patch.flats[near], 3) == patch.flats[beyond, None])).max(1, initial=0)
+    normals = patch.normals[beyond[widths <= _FACET_WIDTH * neighbors * (2 if is_enclosed else 1)]]
+    return len(normals) > 1 and length(cross(normals, normals[0])).max() > tolerances.FLAT_FACES

@@ -23,6 +23,7 @@ from .patch import SMOOTH, Patch
 from .space import Space, Steps
 
 _MOST_ROUNDS = 16
+_MOST_ENDS = 64
 SHARP_RIM = math.radians(24)
 _SQUARE = 0.02  # The sine by which a face beside a rim may miss being square to its axis, or along it.
 _SKEWED_WALL = 0.1  # The same for the skewed triangles that some meshers give a cylinder.
@@ -133,7 +134,20 @@ def connected(space: Space, edges: Array, seed: int) -> Array:
     return np.sort(edges[np.isin(labels, labels[edges == seed])])
 
 
-def _grown(space: Space, edge: int, guess: _Guess, patch: Patch) -> Steps[tuple[Feature, Array] | None]:
+def _without_run_outs(space: Space, edges: Array, guess: _Guess, graph: Graph) -> Array:
+    """An end that is off the circle is left by a cut. If the curve goes on smoothly there, it belongs to the next."""
+    ends = space.points(space.mesh.edges[edges])
+    is_own = np.isin(graph.keys, space.keys(space.mesh.edges[edges]).sum(1))
+    rows, sides = (guess.fit.distances(ends) > guess.slack).nonzero()
+    others, is_kept = graph.points[graph.ends[~is_own]], np.ones(len(edges), bool)
+    for row, side in zip(rows[:_MOST_ENDS].tolist(), sides.tolist(), strict=False):
+        tip, heading = ends[row, side], unit(ends[row, side] - ends[row, 1 - side])
+        onward = unit(others[:, ::-1][length(others - tip) <= guess.slack] - tip)
+        is_kept[row] = not (onward @ heading > math.cos(min(2 * guess.step, SHARP_RIM))).any()
+    return edges[is_kept]
+
+
+def _grown(space: Space, edge: int, guess: _Guess, patch: Patch, graph: Graph) -> Steps[tuple[Feature, Array] | None]:
     edges, corners = np.empty(0, int), np.empty((0, 3))
     for _ in range(_MOST_ROUNDS):
         before, edges = len(edges), _edges_on(space, edge, guess)
@@ -146,7 +160,8 @@ def _grown(space: Space, edge: int, guess: _Guess, patch: Patch) -> Steps[tuple[
             return None
         guess = guess._replace(fit=fits.fit("CIRCLE", corners, guess.fit))
         yield 0.5
-    if not len(edges):
+    edges = _without_run_outs(space, edges, guess, graph)
+    if edge not in edges:
         return None
     (_, center, axis, radius), segments = guess.fit, space.points(space.mesh.edges[edges])
     axis, radius, errors = cast(Array, axis), radius or 0.0, guess.fit.distances(corners)
@@ -170,6 +185,6 @@ def grow(space: Space, patch: Patch, edge: int, smooth_too: bool) -> Steps[tuple
     number = (graph.keys == space.keys(space.mesh.edges[edge]).sum()).nonzero()[0]
     for guess in _guesses(graph, int(number[0]), patch.rounding) if len(number) else ():
         with suppress(Undefined):
-            if found := (yield from _grown(space, edge, guess, patch)):
+            if found := (yield from _grown(space, edge, guess, patch, graph)):
                 return found
     return None

@@ -12,6 +12,7 @@ from .vectors import Array, length
 
 _SAMPLE = 300
 _FINEST_DECIMALS = 9
+_UNTYPED = 6  # Decimals. No modeler types this many, however small the part.
 
 
 def _are_on_grid(values: Array, steps: Array | float) -> bool:
@@ -24,7 +25,7 @@ def _measured(mesh: Mesh) -> float:
     values = values[(values > 0) & (values < LARGEST)]
     size, step = 2 * float(length(mesh.box[3:])), 0.0
     decimals = next((k for k in range(_FINEST_DECIMALS) if _are_on_grid(values, 10.0**-k)), None)
-    if decimals is not None and 10.0**-decimals <= tolerances.MOST_DECIMAL_STEP * size:
+    if decimals is not None and (decimals >= _UNTYPED or 10.0**-decimals <= tolerances.MOST_DECIMAL_STEP * size):
         step = 10.0**-decimals
     digit_steps = 10.0 ** (np.floor(np.log10(values)) - 5)
     if _are_on_grid(values, digit_steps) and not _are_on_grid(values, digit_steps * 10):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..features.feature import SHAPES
+from ..geometry.vectors import Array
 from ..measuring import elements, gaps
 from ..measuring.pick import Pick
 from ..measuring.reading import Reading
@@ -24,3 +25,6 @@ class Gap(Kind):
 
     def measure(self, picks: Sequence[Pick], scene: Surroundings) -> Reading | None:
         return gaps.between(*map(elements.of, picks)) if len(picks) == 2 else None
+
+    def project(self, picks: Sequence[Pick], scene: Surroundings, normal: Array) -> Reading | None:
+        return super().project(gaps.as_axes(picks), scene, normal)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import Undefined
+from ..features import neighbors, patch
 from ..geometry import rays
 from ..geometry.hit import Body, Hit
 from ..geometry.vectors import NEXT, Array, length, plane_axes, unit
@@ -16,6 +17,7 @@ from .surroundings import Surroundings
 
 OPEN = "This surface is open, so it has no thickness"
 _SIDESTEP = np.array([1.37, 0.71])  # In seam widths: off a crack or an edge, along neither axis.
+_MOST_LOOKED_AT = 6  # Faces of a large mesh, to see whether they are partitions.
 _GRAZING = 0.05  # The least cosine by which a seam's width is stretched along a slanting ray.
 
 
@@ -42,6 +44,11 @@ def _seam(body: Body) -> float:
 def _line(hit: Hit, point: Array, direction: Array) -> _Line:
     body = hit.body
     distances, normals, triangles = rays.through(body, point, direction)
+    if len(distances) > 2 and (len(distances) <= _MOST_LOOKED_AT or len(body.mesh.triangles) <= patch.WHOLE):
+        is_outer = np.array([not neighbors.is_partition(body, triangle) for triangle in triangles.tolist()])
+        is_outer[[0, -1]] = True
+        is_outer |= body.mesh.triangle_faces[triangles] == hit.index
+        distances, normals, triangles = distances[is_outer], normals[is_outer], triangles[is_outer]
     if len(distances) < 2:
         raise Undefined(OPEN)
     is_own = body.mesh.triangle_faces[triangles] == hit.index

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -12,9 +13,10 @@ from ..errors import Undefined
 from ..features.feature import Feature
 from ..geometry import hit as hits
 from ..geometry import tolerances
-from ..geometry.vectors import Array, cross, length, unit
+from ..geometry.vectors import Array, cross, length, plane_axes, unit
 from . import elements, shortest
 from .elements import LINE, PLANE, POINT, Element
+from .pick import Pick
 from .reading import Reading, dimension
 
 _NEARLY_PARALLEL = math.radians(2)
@@ -35,6 +37,16 @@ def _as_axes(first: Element, second: Element) -> tuple[Element, Element]:
     return (low, high) if is_beside and not elements.tilt(low, high) else (first, second)
 
 
+def as_axes(picks: Sequence[Pick]) -> list[Pick]:
+    """The same for picks that are to be projected: each such circle as a short cylinder."""
+    if len(picks) != 2 or _as_axes(*map(elements.of, picks))[0].rank == elements.rank(picks[0]):
+        return list(picks)
+    features = [cast(Feature, pick.feature) for pick in picks]
+    return [
+        Pick(hits.free(each.center), feature=replace(each, shape="CYLINDER", length=each.radius)) for each in features
+    ]
+
+
 def _reach(element: Element, heading: Array) -> float:
     """How far a round feature reaches from its center or axis in a direction."""
     feature = element.feature
@@ -47,12 +59,18 @@ def _with_radii(reading: Reading, low: Element, high: Element) -> Reading:
     (start, end), (inner, outer) = reading.dimensions[0], sorted((low.radius, high.radius))
     if inner and reading.value <= _ON_AXIS * inner < outer - inner:
         # One inside the other: the wall between them is what was meant.
-        first, second = (cast(Feature, each.feature) for each in (low, high))
-        start = first.nearest((first.hit or second.hit or hits.free(first.center + 1)).location)
-        return dimension(start, second.nearest(start))
+        features = [cast(Feature, each.feature) for each in (low, high)]
+        axis = next((each.axis for each in features if each.axis is not None), np.zeros(3))
+        toward = next((each.hit.location - start for each in features if each.hit), np.ones(3))
+        spoke = unit(toward - axis * (toward @ axis))
+        spoke = spoke if spoke.any() else plane_axes(unit(axis + ~axis.any()))[0]
+        return dimension(start + spoke * inner, start + spoke * outer)
     heading = unit(end - start)
     reaches = _reach(low, heading), _reach(high, heading)
-    if max(reaches) <= tolerances.MOST_WOBBLE * outer:
+    # Skew rods that end before they pass each other are farther apart than their axes tell.
+    rods = [each for each in (low, high) if each.rank == LINE and each.size and "Angle" in reading.parts]
+    is_past = any(abs((start - each.outline[0].mean(0)) @ each.axis) > each.size * 0.501 for each in rods)
+    if is_past or max(reaches) <= tolerances.MOST_WOBBLE * outer:
         return reading
     clear = max(reading.value - sum(reaches), max(reaches) - min(reaches) - reading.value if inner else 0.0, 0.0)
     return replace(reading, parts={**reading.parts, "Clear": clear})
