@@ -48,7 +48,8 @@ def _line(hit: Hit, point: Array, direction: Array) -> _Line:
         is_outer = np.array([not neighbors.is_partition(body, triangle) for triangle in triangles.tolist()])
         is_outer[[0, -1]] = True
         is_outer |= body.mesh.triangle_faces[triangles] == hit.index
-        distances, normals, triangles = distances[is_outer], normals[is_outer], triangles[is_outer]
+        if np.sign(normals[is_outer] @ direction).sum() == 0:  # Or one solid faces inward, and they are needed.
+            distances, normals, triangles = distances[is_outer], normals[is_outer], triangles[is_outer]
     if len(distances) < 2:
         raise Undefined(OPEN)
     is_own = body.mesh.triangle_faces[triangles] == hit.index
