@@ -116,6 +116,28 @@ def test_format_1_opens_whole(api):
         assert values[name] == pytest.approx(2 * expected[name], abs=1e-5)
 
 
+def test_format_2_opens_whole(api):
+    """tests/fixtures/make_format_2.py says what is in the file."""
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "format_2.blend"))
+    found = {m.name: m for m in api.measurements()}
+    scaled = {"Rim": 0.8, "Bore": 0.4, "Holes": 6.5**0.5, "Plate": 0.5, "Size": 6, "In plan": 52**0.5}
+    others = {"End": 2, "Corner": math.pi / 2, "To a fit": 2, "Room": 12, "Height": 2.5, "Jamb": 2.5}
+    balls = [found.pop(name) for name in ("Ball", "Lost ball")]
+    assert {name: m.value for name, m in found.items()} == pytest.approx(scaled | others, abs=1e-4)
+    assert [m.name for m in api.measurements() if m.state != "OK"] == ["Lost ball"]
+    for ball in balls:
+        assert (ball.value, ball.parts["Radius"]) == pytest.approx((2, 1), abs=2e-3)
+        assert ball.deviation == pytest.approx(0.002, rel=0.2)
+    assert "≈" in balls[0].text and "≈" in balls[1].text
+    assert found["In plan"].parts["3D"] == pytest.approx(52.25**0.5) and found["Corner"].kind == "ANGLE"
+    assert found["To a fit"].deviation == pytest.approx(0.01)
+    first = settings().measurements[0]
+    assert (first.hide, first.color[:], first.offset[:]) == (True, (0, 1, 0.5), (0, 0, 1))
+    bpy.data.objects["Plate"].scale, bpy.data.objects["Cutter"].location.x = (2, 2, 2), -1
+    expected = others | {name: 2 * value for name, value in scaled.items()} | {"End": 8, "To a fit": 1.75, "Jamb": 1.5}
+    assert {name: m.value for name, m in found.items()} == pytest.approx(expected, abs=1e-4)
+
+
 def test_each_scene_has_its_own(api):
     box()
     measurement = diagonal(api)
