@@ -94,6 +94,18 @@ def _operands(
     return operands
 
 
+def _spacings(original: Object) -> tuple[object, ...]:
+    return tuple(
+        (
+            each.use_constant_offset and each.constant_offset_displace[:],
+            each.use_relative_offset and each.relative_offset_displace[:],
+            each.use_object_offset and each.offset_object and each.offset_object.matrix_basis.copy(),
+        )
+        for each in _active_modifiers(original)
+        if isinstance(each, bpy.types.ArrayModifier)
+    )
+
+
 def recipe_of(evaluated: Object, depsgraph: Depsgraph, meshes: MeshCache, last: Recipe | None) -> Recipe | None:
     """None for all but mesh objects. `last` spares reading what is unchanged."""
     original = original_of(evaluated)
@@ -105,6 +117,6 @@ def recipe_of(evaluated: Object, depsgraph: Depsgraph, meshes: MeshCache, last: 
         steps = ("SHAPE_KEYS",) * bool(data.shape_keys) + tuple(each.type for each in _active_modifiers(original))
         operands = _operands(evaluated, depsgraph, last.operands if last else {}, data.is_editmode)
         keeps_numbers = bool(steps) and _KEEPING_NUMBERS.issuperset(steps)
-        return Recipe(*_outline_of(original), steps, keeps_numbers, data.is_editmode, operands)
+        return Recipe(*_outline_of(original), steps, keeps_numbers, data.is_editmode, operands, _spacings(original))
 
     return meshes.kept(original.session_uid, "recipe", read)

@@ -206,7 +206,11 @@ class ElementAnchor:
             return seen._replace(number=int(holding[0])) if holding else None
         if seen and self._has_slid(mesh, seen, recipe, tolerance):
             return self.search(mesh, tolerance)
-        if seen is None and history.may_search(now, mesh.topology, tolerance):
+        # With another spacing, another copy of an Array may stand in its place.
+        is_respaced = (
+            recipe and self.recipe and recipe.steps == self.recipe.steps and recipe.spacings != self.recipe.spacings
+        )
+        if seen is None and not is_respaced and history.may_search(now, mesh.topology, tolerance):
             return self.search(mesh, tolerance)
         return seen
 

@@ -31,6 +31,7 @@ class Recipe(NamedTuple):
     keeps_numbers: bool  # Their settings move vertices, or add some at the end, and never reorder them.
     is_editing: bool  # Then `counts` and `samples` are from before Edit Mode.
     operands: dict[int, Operand]  # Of its Booleans, by session_uid.
+    spacings: tuple[object, ...] = ()  # The offsets of its Arrays.
 
     @property
     def smoothing(self) -> int:

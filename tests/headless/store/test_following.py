@@ -103,6 +103,16 @@ def test_an_array_spacing(api):
         assert reads(measurement, 2 * spacing)
 
 
+def test_a_beveled_array_with_a_new_count_and_spacing_at_once_never_jumps(api):
+    target = box(half=0.1)
+    array, target.modifiers.new("Bevel", "BEVEL").width = target.modifiers.new("Array", "ARRAY"), 0.01
+    array.count, array.use_relative_offset, array.use_constant_offset = 4, False, True
+    array.constant_offset_displace = (0.5, 0, 0)
+    measurement = api.add_measurement("DISTANCE", [face(camera(), (1, 0, 0.1)), (0, 0, 0.1)])
+    array.count, array.constant_offset_displace[0] = 5, 1
+    assert measurement.state == "BROKEN" or reads(measurement, 2)
+
+
 def test_join_separate_and_their_undo(api):
     first, second = box("First", 0.5), box("Second", 0.5, location=(2, 0, 0), rotation_euler=(0, 0, math.pi))
     measurement = api.add_measurement("DISTANCE", [snap(camera(), (x, -0.5, 0.5)) for x in (0.5, 2.5)])
