@@ -13,7 +13,7 @@ from tools.inside.setup import PACKAGE, module
 
 UNITS = "KILOMETERS METERS CENTIMETERS MILLIMETERS MICROMETERS MILES FEET INCHES THOU FEET_INCHES INCH_FRACTIONS"
 ENUMS = {
-    "kind": "DISTANCE PATH ANGLE DIAMETER AREA GAP THICKNESS CLEARANCE",
+    "kind": "DISTANCE PATH ANGLE DIAMETER AREA GAP THICKNESS CLEARANCE AUTO RADIUS SIZE ROOM",
     "unit": f"SCENE {UNITS}",
     "second_unit": f"NONE {UNITS}",
     "precision": "AUTO 0 1 2 3 4 5 6",
@@ -27,11 +27,14 @@ ENUMS = {
 SETTINGS = """format_version measurements active_index show_measurements snap_vertex snap_edge snap_face snap_midpoint
     snap_face_center snap_circle_center snap_origin snap_section snap_grid selected_only show_dots show_wire
     wire_triangles overlay_color show_outline show_loupe show_ghost grid_face show_section section_offset section_flip
-    section_color section_face"""
+    section_color section_face section_fill snap_intersection snap_perpendicular snap_flat project_in_plans use_chain
+    show_names model_unit"""
 OPERATORS = {
     "": "purpose from_toolbar joins",
     "_export_csv": "filepath dialect",
-    "_export_image": "filepath width height",
+    "_export_image": "filepath width height frame background",
+    "_export_drawing": "filepath scale",
+    "_scale": "length objects",
     **dict.fromkeys(("_stop", "_copy_table", "_clear", "_copy", "_frame", "_delete", "_dismiss"), ""),
 }
 
@@ -57,19 +60,23 @@ def test_operators():
 def test_the_api(api):
     for function, names in (
         (api.snap, "view xy radius kinds"),
-        (api.add_measurement, "kind points"),
+        (api.add_measurement, "kind points plane"),
+        (api.pick, "view xy kind radius"),
+        (api.feature, "hit shape"),
+        (api.fit, "shape points"),
         (api.View, "view_matrix projection_matrix width height"),
         (api.View.from_region, "region"),
         (api.Hit, "kind location normal object_name index"),
     ):
         assert list(inspect.signature(function).parameters)[: len(names.split())] == names.split()
     assert {"name", "kind", "points", "value", "text", "state"} <= set(dir(api.Measurement))
+    assert {"parts", "deviation", "problem", "remove"} <= set(dir(api.Measurement))
     assert api.measurements() == []
     snaps = {"VERTEX", "EDGE", "FACE", "MIDPOINT", "FACE_CENTER", "CIRCLE_CENTER", "ORIGIN", "SECTION"}
-    assert snaps <= set(module("core.geometry.hit").KINDS)
+    assert snaps | {"INTERSECTION"} <= set(module("core.geometry.hit").KINDS)
 
 
-@pytest.mark.parametrize("name", ["build", "demo", "test", "benchmark", "pictures", "icon"])
+@pytest.mark.parametrize("name", ["build", "demo", "test", "benchmark", "pictures", "icon", "score"])
 def test_commands(name):
     assert '__name__ == "__main__"' in Path(importlib.import_module(f"tools.{name}").__file__).read_text("utf-8")
 
