@@ -49,7 +49,7 @@ def test_near_a_border_the_border_is_meant():
     view = camera((0, 0, 9), ortho=4)
     for y in (-0.9, -0.5, 0.7):
         assert measure("GAP", view, (-1.98, y, 0.1), (1.98, -y, 0.1)).value == pytest.approx(4)
-    bpy.data.batch_remove(list(bpy.data.objects))
+    bpy.data.batch_remove(list(bpy.context.scene.objects))
     triangulate(rod(radius=2))
     for turn in np.linspace(0, 6, 13):
         assert measure("DIAMETER", view, (1.965 * math.cos(turn), 1.965 * math.sin(turn), 1)).value == pytest.approx(4)
@@ -201,11 +201,12 @@ def test_no_diameter_on_a_surface_that_is_not_round(api, build):
 
 @pytest.mark.parametrize(
     ("make", "size"),
-    [(bmesh.ops.create_uvsphere, {"u_segments": k, "v_segments": k // 2}) for k in (16, 32, 192)]
-    + [(bmesh.ops.create_icosphere, {"subdivisions": 3})],
+    [("create_uvsphere", {"u_segments": k, "v_segments": k // 2}) for k in (16, 32, 192)]
+    + [("create_icosphere", {"subdivisions": 3})],
 )
 def test_balls(make, size):
-    building.primitive("Ball", make, radius=1, **size).location = (0.5, 0, 0)
+    # By name, since Blender 4.2 does not keep a BMesh operator's own name alive.
+    building.primitive("Ball", getattr(bmesh.ops, make), radius=1, **size).location = (0.5, 0, 0)
     view = camera(at=(0.5, 0, 0))
     for point in ((1.1, -0.6, 0.5), (1.5, 0, 0), (0.5, -0.3, 0.9)):
         ball = pick(view, point, "DIAMETER")
