@@ -174,11 +174,24 @@ def _act(operator: Operator, context: Context, event: Event, session: Session, p
     return False
 
 
+def is_stray(event: Event, session: Session) -> bool:
+    """A dialog or a text field lets the second of two quick presses by, and gets it back if nobody takes it.
+
+    A modal operator sees that as a plain press. The sign is that the first one never came.
+    """
+    is_again = (event.type_prev, event.value_prev) == (event.type, "RELEASE") and "MOUSE" not in event.type
+    return is_again and session.last_button != event.type
+
+
 def handle(operator: Operator, context: Context, event: Event, session: Session, is_start: bool = False) -> bool:
     """Whether the tool took the event. The one that started it only aims."""
     is_tick = event.type.startswith(("TIMER", "INBETWEEN", "NONE"))
     if is_tick and not (session.is_preparing or session.is_behind):
         return False
+    if not is_tick and is_stray(event, session) and not is_start:
+        return False
+    if not is_tick and event.type != "MOUSEMOVE":
+        session.last_button = event.type
     pointer = pointer_of(context, event)
     if _is_over(context, session, pointer) or _lets_go(context, event, session, pointer):
         sessions.end(keep_geometry=session.tool.name == TOOL_ID)

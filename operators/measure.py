@@ -136,7 +136,7 @@ class VIEW3D_OT_snap_measure_wake(Operator):
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         session = present(sessions.running())
-        if not any(pane.window == context.window for pane in panes.panes()):
+        if events.is_stray(event, session) or not any(pane.window == context.window for pane in panes.panes()):
             return {"PASS_THROUGH"}
         _join_windows(session)
         return {"FINISHED"} if _handle(self, context, event, session) else {"PASS_THROUGH"}

@@ -38,15 +38,19 @@ def copy_hold_scale_and_delete(user):
     yield from user.key("G")
     assert settings().kind == "GAP"
 
+    yield from clicks(user, LEFT_TOP)
+    yield from user.move(user.pixel(NEAR_TOP, -200))
     with user.inside():
         bpy.ops.view3d.snap_measure_scale("INVOKE_DEFAULT")
     yield from user.wait()
-    yield from user.type("6'8\"")
+    yield from user.type("6'8\"xx\b\b")  # Pairs of the tool's own keys, each within the time of a double click.
+    assert gestures().placing.lock is None and len(gestures().placed) == 1
     user.screenshot("scale")
     yield from user.key("RET")
     yield from user.move((user.at[0], user.at[1] + 35))  # Off the field, which Enter would open again in Blender 4.3.
     yield from user.key("RET")
     close(values(), [2.032, 2.032])
+    yield from user.key("ESC")
     yield from user.key("Z", ctrl=True)
     close(values(), [2, 2])
 
