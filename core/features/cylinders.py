@@ -39,6 +39,7 @@ _MOST_AXES = 3
 _LEAST_POINTS = 9  # For a guess from scattered vertices: five fit any cylinder.
 _LEAST_HELD = 8  # Vertices on the surface,
 _HELD_SHARE = 0.6  # along this much of its length.
+_LEAST_FACETS = 4  # A doubtful wall has this many times the area of the flat that it shows to be a facet.
 _HAIR = 5  # Slacks.
 _SURE_SWEEP = math.radians(55)
 _MOST_SKEW = 0.2  # The sine by which a skewed triangle's normal may lean along the axis.
@@ -51,6 +52,11 @@ class _Guess(NamedTuple):
     is_sure: bool
     slack: float
     is_strict: bool = False  # No vertex may lie inside a facet.
+
+
+class Wall(NamedTuple):
+    cylinder: Feature | None  # None for facets that curve much like one, but are not surely one.
+    region: Region
 
 
 def _runs_along(shapes: Shapes | Patch, axis: Array, rounding: float, tilt: float) -> Array:
@@ -215,7 +221,7 @@ def _tapers(points: Array, guess: _Guess) -> bool:
     return bool(np.abs(terms @ np.linalg.lstsq(terms, errors, rcond=None)[0] - errors).max() <= guess.slack / 2)
 
 
-def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[Feature, Region] | None]:
+def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[Wall | None]:
     region, vertices, points, sweep = None, np.empty(0, int), np.empty((0, 3)), 0.0
     for _ in range(_MOST_ROUNDS):
         found = yield from flooding.flood(space, int(patch.triangles[seed]), _wall(guess), patch.rounding)
@@ -243,23 +249,24 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[tuple[
         guess.fit._replace(center=guess.fit.center + axis * (along.min() + along.max()) / 2),
     )
     doubt, is_wide = float(arcs.doubt(patch.rounding, sweep)), sweep >= max(_SURE_SWEEP, 3.9 * guess.step)
+    doubtful = Wall(None, region) if sweep >= arcs.LEAST_SWEEP and guess.step < planes.FACET_BEND else None
     if not (guess.is_sure or is_wide) or sweep < arcs.LEAST_SWEEP or doubt > tolerances.MOST_RADIUS_DOUBT * radius:
-        return None
+        return doubtful
     # A drafted wall has its vertices on one cylinder at one end only.
     is_held = len(points) >= _LEAST_HELD and np.ptp((points - fit.center) @ axis) >= _HELD_SHARE * size
     beyond = _beyond(patch, region, fit)
     if not is_held or _is_mitred(patch, region, fit, size) or _creeps(patch, beyond, guess._replace(fit=fit)):
-        return None
+        return doubtful
     if _tapers(space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)]), guess._replace(fit=fit)):
-        return None
+        return doubtful
     # Where it runs into another arc, that one's first facet is just like the part of a facet that a cut leaves.
     if not guess.is_strict and (np.abs(fit.distances(patch.segments[beyond])) > guess.slack).all(1).any():
         strict = yield from _grown(space, patch, seed, guess._replace(is_strict=True))
-        if strict and strict[1].area >= _HELD_SHARE * region.area:
+        if strict and strict.cylinder and strict.region.area >= _HELD_SHARE * region.area:
             return strict
     extent = Extent(vertices, space.unstretched(region.border), fills.of(space, region, fit.center, axis, radius))
     wall = Feature(*fit, root_mean_square(fit.distances(points)), len(points), None, extent, length=size, sweep=sweep)
-    return replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region
+    return Wall(replace(wall, uncertainty=doubt / 4, tilt=2 * patch.rounding / size, area=region.area), region)
 
 
 def _is_prism(patch: Patch, seed: int) -> bool:
@@ -279,10 +286,14 @@ def _guesses(space: Space, patch: Patch, seed: int, facet: Region) -> Iterator[_
         yield from _from_vertices(space, patch, seed)
 
 
-def grow(space: Space, patch: Patch, seed: int, facet: Region) -> Steps[tuple[Feature, Region] | None]:
+def grow(space: Space, patch: Patch, seed: int, facet: Region) -> Steps[Wall | None]:
+    doubtful = None
     for guess in _guesses(space, patch, seed, facet):
         with suppress(Undefined):
-            if guess and (found := (yield from _grown(space, patch, seed, guess))):
+            found = guess and (yield from _grown(space, patch, seed, guess))
+            if found and found.cylinder:
                 return found
+            if found and found.region.area >= _LEAST_FACETS * facet.area:
+                doubtful = found
         yield 0.5
-    return None
+    return doubtful

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geometry import tolerances
 from ..geometry.vectors import Array, all_three, cross, length, root_mean_square, unit
-from . import fills, flooding
+from . import fills, flooding, sides
 from .feature import Extent, Feature
 from .flooding import Region, Surface
 from .patch import Patch
@@ -18,8 +18,10 @@ from .space import Space, Steps
 _MOST_ROUNDS = 10
 _GROWTH = 8  # Of the reach from one round to the next, on a large mesh.
 _MOST_CHECKED = 20_000  # Vertices.
-_FACET_BEND = math.radians(24)
+FACET_BEND = math.radians(24)
 _GENTLE = math.radians(3)  # With no sharper side at all, it is a facet up to twice the width.
+_SUNKEN = 1.5  # Roundings. Digits alone hardly ever put a vertex this far off a plane that many others fix.
+_MOST_SUNKEN = 0.1  # Of the area.
 _MOST_BESIDE = 600  # Triangles.
 _FACET_WIDTH = 2.0  # A stretch is wider than a facet from this many times its neighbor's width.
 
@@ -37,6 +39,28 @@ def _slab(origin: Array, normal: Array, thickness: float, tilt: float, reach: fl
         lambda _, shapes: length(cross(shapes.normals, normal)) <= tilt + 2 * thickness / (shapes.heights + rounding),
         lambda _: normal,
     )
+
+
+def _without_fillet(space: Space, region: Region, rounding: float) -> Surface | None:
+    """A fine fillet's first facet is within rounding of the plane that it leaves, so a flood takes it along.
+
+    It shows as thin triangles that slope, to vertices off the plane on which all the others lie.
+    """
+    if len(region.triangles) > _MOST_CHECKED:
+        return None
+    corners, axis = space.points(space.mesh.triangles.take(region.triangles, 0)), unit(region.area_vector)
+    normals, areas, heights, _ = sides.shapes_of(corners, rounding)
+    slopes, limit = length(cross(normals, axis)), _SUNKEN * rounding
+    is_level = slopes <= tolerances.MOST_WOBBLE
+    is_step = ~is_level & (slopes * heights > limit)
+    if not is_step.any() or areas[~is_level].sum() > _MOST_SUNKEN * region.area:
+        return None
+    weights = areas * is_level / (areas @ is_level)
+    origin, normal = weights @ corners.mean(1), unit((weights * np.sign(normals @ axis)) @ normals)
+    is_on = all_three(np.abs((corners - origin) @ normal) <= limit)
+    if is_on[is_step].all() or not is_on[is_level].all():
+        return None
+    return _slab(origin, normal, limit, 0.0, math.inf, rounding)
 
 
 def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] | None]:
@@ -57,6 +81,8 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
             continue
         if region is None:
             break
+        if tight := _without_fillet(space, region, rounding):
+            region = (yield from flooding.flood(space, triangle, tight, rounding)) or region
         vertices, axis = region.vertices(space), unit(region.area_vector)
         offsets = space.points(vertices[:: -(-len(vertices) // _MOST_CHECKED)]) - region.centroid
         heights, size = offsets @ axis, float(length(offsets).max())
@@ -94,7 +120,7 @@ def is_facet(patch: Patch, region: Region) -> bool:
     """Whether a flat region is one of many alike that make a curved surface: it bends gently into two as wide."""
     own = sides_round(patch, region)
     is_enclosed = len(own) and patch.side_bends[own].max() < _GENTLE
-    own = own[patch.side_bends[own] < _FACET_BEND][:64]
+    own = own[patch.side_bends[own] < FACET_BEND][:64]
     starts, ends, beyond = *patch.segments[own].transpose(1, 0, 2), patch.across[own]
     headings, outline = unit(ends - starts)[:, None], region.border[:: -(-len(region.border) // 256) or 1, 0]
     widths = length(cross(outline - starts[:, None], headings)).max(1, initial=0)

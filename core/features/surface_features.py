@@ -35,13 +35,15 @@ def _modeled_surface(space: Space, own: Array, triangle: int) -> Steps[Kept | No
     flat = None if seed is None else (yield from planes.grow(space, patch, seed))
     if seed is None or flat is None:
         return None
-    plane, region = flat
+    (plane, region), wall = flat, None
     if (patch.side_bends[planes.sides_round(patch, region)] <= SMOOTH).any():
-        found = yield from cylinders.grow(space, patch, seed, region)
+        wall = yield from cylinders.grow(space, patch, seed, region)
         yield 0.9
-        if found := found or (yield from spheres.grow(space, patch, seed)):
-            return Kept(found[1].triangles, found[0])
-    return Kept(region.triangles, plane, planes.is_facet(patch, region))
+        if wall and wall.cylinder:
+            return Kept(wall.region.triangles, wall.cylinder)
+        if ball := (yield from spheres.grow(space, patch, seed)):
+            return Kept(ball[1].triangles, ball[0])
+    return Kept(region.triangles, plane, wall is not None or planes.is_facet(patch, region))
 
 
 def sampled(fit: fits.Fit, points: Array) -> Feature:

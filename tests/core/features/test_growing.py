@@ -94,3 +94,27 @@ def test_the_rounding_of_a_text_file_is_told_from_its_digits(random, case):
     plain, rounded = (shapes.triangulated(each, np.arange(30)) for each in (exact, written))
     assert np.linalg.norm(rounded.positions - exact, axis=1).max() <= rounding.of(rounded) < 1.1 * step
     assert rounding.of(plain) < 1e-6 * size
+
+
+@few
+@given(randoms, st.floats(2.2e-4, 2.8e-4))
+def test_a_plane_leaves_out_the_first_facet_of_a_fine_fillet(random, drop):
+    """Six digits move these vertices by up to 0.09 µm, and the facet drops by little more than twice that."""
+    fillet = [(10.05, 5 - drop), (10.35, 4.98), (10.65, 4.92)]
+    outline = [(0, 0), (10.65, 0), *fillet[::-1], (10, 5), (0, 5)]
+    matrix = shapes.pose(random)
+    matrix[:3, 3] = 50
+    body = as_file(shapes.prism(outline, 20), matrix, "six digits", random)
+    assert growing.at(on(body, 2 * 5)).area == pytest.approx(200, rel=1e-4)
+
+
+@few
+@given(randoms)
+def test_a_facet_of_a_sloppy_fillet_is_no_plane(random):
+    """Slivers along its facets hide that it is curved, and its ends miss the cylinder by a hair."""
+    degrees = np.sort([*range(0, 91, 6), *np.arange(0.6, 90, 6), *np.arange(5.4, 90, 6)])
+    radii = np.where((degrees < 12) | (degrees > 78), 3.0006, 3)
+    arc = radii[:, None] * np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    body = as_file(shapes.prism([*arc, (-5, 3), (-5, -5), (3, -5)], 20), shapes.pose(random), "exact", random)
+    found = growing.at(on(body, 2 * int(np.abs(degrees - 42.6).argmin())))
+    assert found is None or (found.shape, found.radius) == ("CYLINDER", pytest.approx(3, abs=1e-3))
