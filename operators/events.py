@@ -177,10 +177,14 @@ def _act(operator: Operator, context: Context, event: Event, session: Session, p
 def is_stray(event: Event, session: Session) -> bool:
     """A dialog or a text field lets the second of two quick presses by, and gets it back if nobody takes it.
 
-    A modal operator sees that as a plain press. The sign is that the first one never came.
+    A modal operator sees that as a plain press. The sign is that the first one never came, or for a mouse button, the
+    move that led there.
     """
-    is_again = (event.type_prev, event.value_prev) == (event.type, "RELEASE") and "MOUSE" not in event.type
-    return is_again and session.last_button != event.type
+    if (event.type_prev, event.value_prev) != (event.type, "RELEASE") or event.type == "MOUSEMOVE":
+        return False
+    if "MOUSE" in event.type:
+        return session.last_place not in (None, (event.mouse_x, event.mouse_y))
+    return session.last_button != event.type
 
 
 def handle(operator: Operator, context: Context, event: Event, session: Session, is_start: bool = False) -> bool:
@@ -190,8 +194,9 @@ def handle(operator: Operator, context: Context, event: Event, session: Session,
         return False
     if not is_tick and is_stray(event, session) and not is_start:
         return False
-    if not is_tick and event.type != "MOUSEMOVE":
-        session.last_button = event.type
+    if not is_tick:
+        session.last_place = event.mouse_x, event.mouse_y
+        session.last_button = session.last_button if event.type == "MOUSEMOVE" else event.type
     pointer = pointer_of(context, event)
     if _is_over(context, session, pointer) or _lets_go(context, event, session, pointer):
         sessions.end(keep_geometry=session.tool.name == TOOL_ID)

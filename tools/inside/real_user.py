@@ -74,6 +74,10 @@ class RealUser(User):
             self.hold()
             yield from self.wait()
 
+    def double_click(self) -> Steps:
+        self._xdotool("click", "--repeat", 2, "--delay", 60, _BUTTONS["LEFTMOUSE"])
+        yield from self.wait()
+
     def type(self, text: str) -> Steps:
         self._xdotool("type", "--", text)
         yield from self.wait()

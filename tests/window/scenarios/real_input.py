@@ -48,6 +48,8 @@ def copy_hold_scale_and_delete(user):
     user.screenshot("scale")
     yield from user.key("RET")
     yield from user.move((user.at[0], user.at[1] + 35))  # Off the field, which Enter would open again in Blender 4.3.
+    yield from user.double_click()  # On the dialog, with the model behind it.
+    assert len(gestures().placed) == 1 and len(values()) == 2
     yield from user.key("RET")
     close(values(), [2.032, 2.032])
     yield from user.key("ESC")
