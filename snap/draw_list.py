@@ -55,8 +55,8 @@ class Renderer:
         x, y, depth, w = view.to_screen
         to_spot = np.array([(x - left * w) * 2 / width - w, (y - bottom * w) * 2 / height - w, depth, (0, 0, 0, 1)])
         planes = np.array(view.display.clip_planes).reshape(-1, 4)
-        # A twentieth of a pixel of slack keeps what lies on a plane; the CPU has the last word.
-        planes = (planes + 0.05 * view.pixel_width(1.0) * w) @ np.linalg.inv(to_spot)
+        if len(planes):  # A twentieth of a pixel of slack keeps what lies on a plane; the CPU has the last word.
+            planes = (planes + 0.05 * view.pixel_width(1.0) * w) @ np.linalg.inv(to_spot)
         depths = self._fitted_depths() if fit_depth else (view.near, min(view.far, 1e12))
         self._lens = (view.is_perspective, *depths, view.pixel_width(1.0) / zoom)
         self._target = (width * zoom, height * zoom, len(planes), float(view.display.cull_backfaces))

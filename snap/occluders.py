@@ -66,12 +66,12 @@ class Occluders:
             zip(pieces.starts[chosen].tolist(), pieces.counts[chosen].tolist(), strict=True),
         )
         vertices = mesh.triangles.take(np.concatenate([order[start : start + count] for start, count in ranges]), 0)
-        rows = (screen[:3] - np.array([[x], [y], [0]]) * screen[3]) @ culled.matrices[slot]
+        rows = np.array([(1, 0, 0, -x), (0, 1, 0, -y), (0, 0, 1, 0)]) @ screen @ culled.matrices[slot]
         rows[2, 3] -= depth
-        relative = rows[:, :3] @ mesh.positions.take(vertices.ravel(), 0).astype(np.float64).T + rows[:, 3:]
-        return not len(
-            occlusion.may_hide(relative.reshape(3, -1, 3), 2 * culled.noise.item(slot) / culled.view.pixel_width(1.0))
-        )
+        relative = rows[:, :3] @ mesh.positions.take(vertices.T.ravel(), 0).astype(np.float64).T
+        relative += rows[:, 3:]
+        slack = 2 * culled.noise.item(slot) / culled.view.pixel_width(1.0)
+        return not occlusion.may_hide(relative.reshape(3, 3, -1), slack)
 
     def hide(self, points: Array, spare: Array | None = None) -> Array:
         """Which points a triangle hides. `spare` gives for each point a row whose triangles do not count."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from . import tolerances
-from .vectors import NEXT, Array, all_three, cross, dot, unit
+from .vectors import NEXT, Array, cross, dot, unit
 from .view import View
 
 _OPPOSITE = np.array([2, 0, 1])  # The corner across from each side.
@@ -34,20 +34,25 @@ def occlusion_planes(view: View, corners: Array, noise: Array, handedness: Array
     return planes
 
 
-def may_hide(relative: Array, slack: float) -> Array:
-    """A cheap first look at (3, n, 3) corners: which triangles may lie before one point.
+def may_hide(relative: Array, slack: float) -> bool:
+    """A cheap first look: whether any of n triangles may lie before one point.
 
-    The three rows are x·w, y·w and depth, each less the point's own; `slack`, in the units of x·w, widens each
-    triangle. The signed areas that its sides span with the point tell whether it covers it, and weigh its depths.
+    `relative` is (3, 3, n): x·w, y·w and depth, each less the point's own, of each corner. `slack`, in the units of
+    x·w, widens each triangle. Of those whose box holds the point, the signed areas that the sides span with it tell
+    whether they cover it, and weigh their depths.
     """
-    x, y, depth = relative
-    next_x, next_y = x.take(NEXT, 1), y.take(NEXT, 1)
+    low, high = relative.min(1), relative[:2].max(1)
+    reaches = (np.maximum(low[:2], -high).max(0) <= slack) & (low[2] < 0)
+    x, y, depth = near = relative.compress(reaches, 2)
+    if not depth.size:
+        return False
+    next_x, next_y = following = near[:2].take(NEXT, 1)
     areas = x * next_y - y * next_x
-    total = areas[:, 0] + areas[:, 1] + areas[:, 2]
-    areas *= np.where(total < 0, -1.0, 1.0)[:, None]
-    near = np.flatnonzero(all_three(areas >= -slack * (np.abs(next_x - x) + np.abs(next_y - y))))
-    behind = dot(areas[near], depth[near].take(_OPPOSITE, 1))
-    return near[behind < -tolerances.FLOAT64_COMPUTED * np.abs(total[near]) * np.abs(depth[near]).max(1, initial=0)]
+    total = areas.sum(0)
+    areas *= np.copysign(1.0, total)
+    covers = (areas + slack * np.abs(following - near[:2]).sum(0)).min(0) >= 0
+    behind = (areas * depth.take(_OPPOSITE, 0)).sum(0)
+    return bool((covers & (behind < -tolerances.FLOAT64_COMPUTED * np.abs(total * depth).max(0))).any())
 
 
 def crossings(view: View, planes: Array, points: Array) -> tuple[Array, Array, Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -31,12 +31,19 @@ class Display(NamedTuple):
 PLAIN = Display()
 
 
+@lru_cache(maxsize=32)
+def _is_invertible(entries: bytes) -> bool:
+    """Kept, since every move of the pointer makes the same view again."""
+    matrix = np.frombuffer(entries).reshape(4, 4)
+    return bool(np.isfinite(matrix).all() and np.linalg.det(matrix) != 0)
+
+
 def _matrix(value: MatrixLike, name: str) -> Array:
     try:
         matrix = np.array(value, np.float64)
     except (TypeError, ValueError):
         matrix = np.empty(0)
-    if matrix.shape != (4, 4) or not np.isfinite(matrix).all() or np.linalg.det(matrix) == 0:
+    if matrix.shape != (4, 4) or not _is_invertible(matrix.tobytes()):
         raise ValueError(f"{name} must be an invertible 4×4 matrix of finite numbers")
     matrix.flags.writeable = False
     return matrix

@@ -93,3 +93,14 @@ def test_components(links):
         joined = groups[a] | groups[b]
         groups = [joined if node in joined else group for node, group in enumerate(groups)]
     assert components(20, *np.array(links).T).tolist() == [min(group) for group in groups]
+
+
+@given(randoms, st.sampled_from([-1e-3, 0, 1e-3]), st.booleans())
+def test_the_first_look_passes_just_what_a_triangle_may_hide(random, behind, is_inside):
+    view = shapes.view(random)
+    corners = shapes.in_sight(view, random, 3)
+    point = (random.dirichlet((2, 2, 2)) if is_inside else np.array([0.6, 0.45, -0.05])) @ corners
+    x, y, depth = view.project(point + behind * unit(view.sight(point)))
+    screen = view.homogeneous(corners).T
+    relative = screen[:3] - [x * screen[3], y * screen[3], np.full(3, depth)]
+    assert occlusion.may_hide(relative[..., None], 0.0) == (is_inside and behind > 0)
