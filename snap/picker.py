@@ -250,7 +250,7 @@ class Picker:
     def sees(self, hit: Hit) -> bool:
         x, y, _ = self.projected.view.project(hit.location).tolist()
         tiles = self._tiles_under((x, y))
-        return not tiles[-1].hides(hit.location[None], np.array([hit.body.noise]), None)[0]
+        return not tiles[-1].visibility.hides(hit.location[None], np.array([hit.body.noise]), None)[0]
 
     def _crossing(self, line: Found, cursor: complex, radius: float, wanted: Filter) -> Hit | None:
         """The nearest visible place where the nearest edge crosses another, or pierces a face."""

@@ -17,13 +17,13 @@ from ..core.geometry.vectors import Array, Pixel, barycentric
 from ..scene.roles import IN_FRONT, SNAPS, SOLID
 from . import candidates, device, passes, unseen
 from .candidates import Candidates
-from .culling import CulledBodies, Pieces, Rect
+from .culling import CulledBodies, Rect
 from .draw_list import Renderer
-from .occluders import Occluders
 from .passes import Pass
 from .prepass import Prepass
 from .projected_scene import ProjectedScene
 from .unseen import Filter
+from .visibility import Visibility
 
 # Tiles are off the pixel grid by this much. Ortho views put corners behind one another on whole
 # pixels, and these must share a texel, so that the nearer one wins.
@@ -67,34 +67,19 @@ class Tile:
         self, projected: ProjectedScene, culled: CulledBodies, is_front: bool = False, cover: Tile | None = None
     ) -> None:
         self._projected, self._view, self._culled, self._rect = projected, projected.view, culled, culled.rect
-        self._is_front, self._cover = is_front, cover
+        self._is_front = is_front
+        self.visibility = Visibility(culled, projected.occlusion_planes, cover and cover.visibility)
         self._corner, self._size = complex(self._rect.left + 1, self._rect.bottom + 1), self._rect.width - 2
         self._candidates: dict[tuple[str, Filter], Candidates] = {}
         self._renderer = cache(partial(Renderer, culled))
-
-    @cached_property
-    def _triangles(self) -> Pieces:
-        # Under X-ray, a surface that does not snap has nothing left to do.
-        needed = SOLID | SNAPS if self._view.display.xray else SOLID
-        return self._culled.pieces(TRIANGLES, self._culled.roles & needed == needed)
 
     @cached_property
     def has_loose_points(self) -> bool:
         return any(mesh.size and not len(mesh.edges) for mesh in self._culled.meshes)
 
     @cached_property
-    def _occluders(self) -> Occluders:
-        return Occluders(self._culled, self._triangles, self._projected.occlusion_planes)
-
-    @cached_property
     def _prepass(self) -> Prepass:
-        return Prepass(self._culled, self._triangles, self._renderer)
-
-    def hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
-        hidden = ~self._view.keeps(points, noise)
-        if self._cover:
-            hidden |= self._cover._occluders.cover(points)
-        return hidden if self._view.display.xray else hidden | self._occluders.hide(points, spare)
+        return Prepass(self._culled, self.visibility.triangles, self._renderer)
 
     def _on_screen(self, pixels: Array) -> Array:
         x, y, view = np.real(pixels), np.imag(pixels), self._view
@@ -121,7 +106,7 @@ class Tile:
         filled = ((texels[:, 3] != 0) & self._on_screen(pixels)).nonzero()[0]
         slots, places = draw_list.identify(texels.view(np.int32)[filled, 3] - device.BIAS)
         found, depths = (
-            family(culled, layer.arity, (pixels[filled], slots, places), self.hides, make),
+            family(culled, layer.arity, (pixels[filled], slots, places), self.visibility.hides, make),
             texels[filled, 2],
         )
         found.depths = depths
@@ -138,7 +123,7 @@ class Tile:
         inside = inside.nonzero()[0]
         inside = inside[np.argsort(places[inside, 2], kind="stable")]
         inside = inside[np.unique(x[inside] + self._size * y[inside], return_index=True)[1]]
-        return candidates.Marks(pixels[inside], keys[inside], make, self.hides, self._view)
+        return candidates.Marks(pixels[inside], keys[inside], make, self.visibility.hides, self._view)
 
     def _origins(self) -> Candidates:
         projected = self._projected
@@ -223,7 +208,7 @@ class Tile:
         """The surface at a pixel of this tile, and whether it snaps."""
         prepass, texel = self._prepass, (int(pixel[1] - self._corner.imag), int(pixel[0] - self._corner.real))
         deepest = prepass.deepest.item(texel) if prepass.is_due else np.inf
-        found = self._occluders.surface(pixel, deepest)
+        found = self.visibility.occluders.surface(pixel, deepest)
         if found is None or (found.depth > deepest and prepass.has_clouds):
             return None
         body = self._projected.body(self._culled.rows.item(found.slot))

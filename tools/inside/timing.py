@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import math
 import time
@@ -64,6 +65,7 @@ def our_snaps(view_now: Callable[[], View]) -> Generator[None, None, dict[str, f
         milliseconds.append(timed(lambda pixel=pixel: hits.append(api.pick(view_now(), pixel, "DISTANCE") is not None)))
         yield
     module("scene.inventories").release()
+    gc.collect()  # A mesh that lingered would be used again, and not be counted.
     tracemalloc.start()
     for pixel in pixels:
         api.pick(view, pixel, "DISTANCE")

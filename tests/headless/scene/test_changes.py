@@ -134,17 +134,20 @@ def test_undo_redo_and_another_file(tmp_path):
 
 
 @pytest.mark.parametrize("triangulated", [False, True])
-def test_memory_per_triangle_and_its_release(triangulated):
+def test_memory_per_triangle_and_its_release(triangulated, request):
+    gc.disable()  # It may be long in coming, since a few large arrays hardly count for it.
+    request.addfinalizer(gc.enable)
     benchmark_scenes.scan(200_000)
     if triangulated:
         bpy.data.objects["scan"].modifiers.new("Triangles", "TRIANGULATE")
     bpy.context.view_layer.update()
     pages, view = module("snap.gpu_meshes"), camera()
+    snap(view, (0, 0, 0), "EDGE")  # Numpy imports some of its parts at their first use.
+    module("scene.inventories").release()
     tracemalloc.start()
     snap(view, (0, 0, 0), "EDGE")
     held = tracemalloc.get_traced_memory()[0] + pages.gpu_bytes()
     module("scene.inventories").release_unless_held()
-    gc.collect()
     left = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert 30 < held / 200_000 <= 100

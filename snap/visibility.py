@@ -1,0 +1,33 @@
+"""Which points of a tile cannot be seen. Its candidates hold this and not the tile, so no cycle keeps a mesh alive."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ..core.geometry.mesh import TRIANGLES
+from ..core.geometry.vectors import Array
+from ..scene.roles import SNAPS, SOLID
+from .culling import CulledBodies, Pieces
+from .occluders import Occluders
+
+
+class Visibility:
+    def __init__(self, culled: CulledBodies, kept_planes: dict[int, Array], cover: Visibility | None) -> None:
+        """`cover` is that of the objects which are drawn in front of these."""
+        self._culled, self._view, self._kept_planes, self._cover = culled, culled.view, kept_planes, cover
+
+    @cached_property
+    def triangles(self) -> Pieces:
+        # Under X-ray, a surface that does not snap has nothing left to do.
+        needed = SOLID | SNAPS if self._view.display.xray else SOLID
+        return self._culled.pieces(TRIANGLES, self._culled.roles & needed == needed)
+
+    @cached_property
+    def occluders(self) -> Occluders:
+        return Occluders(self._culled, self.triangles, self._kept_planes)
+
+    def hides(self, points: Array, noise: Array, spare: Array | None) -> Array:
+        hidden = ~self._view.keeps(points, noise)
+        if self._cover:
+            hidden |= self._cover.occluders.cover(points)
+        return hidden if self._view.display.xray else hidden | self.occluders.hide(points, spare)
