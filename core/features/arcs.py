@@ -19,6 +19,8 @@ _STRAIGHT = math.radians(0.1)
 _MOST_STRAIGHT = 0.02  # Radians, however short the edges.
 _AGREEMENT = 0.05  # Of the radius, between the centers that two bends in a row give.
 _EQUAL_SIDES = 0.002  # Of their length.
+# Where three beveled edges meet, Blender's three segments round a square edge are only this equal.
+_BEVEL_SIDES, _BEVEL_SWEEP = 0.01, math.radians(88)
 _MOST_VALENCE = 24
 
 
@@ -146,6 +148,8 @@ def _fit_runs(points: Array, bends: _Bends, first: Array, second: Array, roundin
         slacks = 2 * rounding + circles.radii * np.where(closed, tolerances.ROUND_LOOP, tolerances.ROUND_ARC)
         good = errors <= slacks
         are_equal = np.bincount(runs, ~bends.is_even[kept]) <= np.where(sizes > 4, 1, 0)
+        is_uneven = np.abs(bends.chords[0, kept] / bends.chords[1, kept] - 1) > _BEVEL_SIDES
+        are_equal |= (sizes == 2) & (sweeps >= _BEVEL_SWEEP) & (np.bincount(runs, is_uneven) == 0)
         sure = is_enough(sweeps, sizes + ~closed, are_equal, steps)
         sure &= doubt(rounding, sweeps) <= tolerances.MOST_RADIUS_DOUBT * circles.radii
     good &= (sure & (sweeps >= _SURE_SWEEP) & (sizes > 2)) | (not is_rescue)

@@ -131,3 +131,15 @@ def test_an_attic_has_about_its_median_height():
     attic.rotation_euler, attic.location.y = (math.pi / 2, 0, 0), 5
     room = measure("ROOM", *toward(np.array([2.1, 2, 0]), ABOVE, 0.5))
     assert room.parts["Height"] == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize("segments", [1, 2, 3, 4, 5])
+def test_a_bevel_is_round_from_three_segments(segments):
+    bevel = box().modifiers.new("Bevel", "BEVEL")
+    bevel.width, bevel.segments = 0.2, segments
+    for degrees in (12, 40):
+        click = toward(np.array([0.8, 0.8, 0.1]) + polar(0.198, degrees, 0), polar(1, degrees, 0.2), 3)
+        if segments < 3:
+            assert refuses("RADIUS", *click)
+        else:
+            assert measure("RADIUS", *click).value == pytest.approx(0.2, rel=1e-4)
