@@ -192,11 +192,12 @@ def handle(operator: Operator, context: Context, event: Event, session: Session,
     is_tick = event.type.startswith(("TIMER", "INBETWEEN", "NONE"))
     if is_tick and not (session.is_preparing or session.is_behind):
         return False
-    if not is_tick and is_stray(event, session) and not is_start:
-        return False
     if not is_tick:
+        if is_stray(event, session) and not is_start:
+            return False
         session.last_place = event.mouse_x, event.mouse_y
-        session.last_button = session.last_button if event.type == "MOUSEMOVE" else event.type
+        if event.type != "MOUSEMOVE":
+            session.last_button = event.type
     pointer = pointer_of(context, event)
     if _is_over(context, session, pointer) or _lets_go(context, event, session, pointer):
         sessions.end(keep_geometry=session.tool.name == TOOL_ID)

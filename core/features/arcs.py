@@ -13,7 +13,7 @@ from . import circle_fits
 from .patch import SMOOTH
 
 LEAST_SWEEP = math.radians(29.5)
-_SURE_SWEEP = math.radians(55)  # Below it, any smooth curve passes for an arc; equal sides must speak for it too.
+SURE_SWEEP = math.radians(55)  # Below it, any smooth curve passes for an arc; equal sides must speak for it too.
 _MOST_STEP_OF_THREE = math.radians(31)  # Three equal sides at 45° are a chamfered corner.
 _STRAIGHT = math.radians(0.1)
 _MOST_STRAIGHT = 0.02  # Radians, however short the edges.
@@ -42,7 +42,7 @@ def widest_side(step: float | Array) -> Array:
 def is_enough(sweep: Array, sides: Array, are_equal: Array, step: Array) -> Array:
     """Whether arcs tell a circle from a chamfer or a free curve."""
     by_equal_sides = are_equal & (sweep >= LEAST_SWEEP) & ((sides > 3) | (sides == 3) & (step <= _MOST_STEP_OF_THREE))
-    return by_equal_sides | ((sweep >= _SURE_SWEEP) & (sides > 3))
+    return by_equal_sides | ((sweep >= SURE_SWEEP) & (sides > 3))
 
 
 def doubt(rounding: float, sweep: float | Array) -> Array:
@@ -152,7 +152,7 @@ def _fit_runs(points: Array, bends: _Bends, first: Array, second: Array, roundin
         are_equal |= (sizes == 2) & (sweeps >= _BEVEL_SWEEP) & (np.bincount(runs, is_uneven) == 0)
         sure = is_enough(sweeps, sizes + ~closed, are_equal, steps)
         sure &= doubt(rounding, sweeps) <= tolerances.MOST_RADIUS_DOUBT * circles.radii
-    good &= (sure & (sweeps >= _SURE_SWEEP) & (sizes > 2)) | (not is_rescue)
+    good &= (sure & (sweeps >= SURE_SWEEP) & (sizes > 2)) | (not is_rescue)
     of_bend[kept] = np.where(good, np.cumsum(good) - 1, -1)[runs]
     slacks = np.maximum(2 * rounding + circles.radii * tolerances.ROUND_ARC, 1.5 * errors)
     return Arcs(*(part[good] for part in (*circles, steps, slacks, sure)), of_bend)  # pyright: ignore[reportCallIssue]

@@ -41,7 +41,6 @@ _LEAST_HELD = 8  # Vertices on the surface,
 _HELD_SHARE = 0.6  # along this much of its length.
 _LEAST_FACETS = 4  # A doubtful wall has this many times the area of the flat that it shows to be a facet.
 _HAIR = 5  # Slacks.
-_SURE_SWEEP = math.radians(55)
 _MOST_SKEW = 0.2  # The sine by which a skewed triangle's normal may lean along the axis.
 _LEAST_FACING = 0.8  # The cosine between a skewed triangle's normal and the radius.
 
@@ -244,20 +243,18 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[Wall |
         return None
     axis, radius = cast(Array, guess.fit.axis), guess.fit.radius or 0.0
     along = (region.border - guess.fit.center) @ axis
-    size, fit = (
-        float(np.ptp(along)),
-        guess.fit._replace(center=guess.fit.center + axis * (along.min() + along.max()) / 2),
-    )
-    doubt, is_wide = float(arcs.doubt(patch.rounding, sweep)), sweep >= max(_SURE_SWEEP, 3.9 * guess.step)
+    fit = guess.fit._replace(center=guess.fit.center + axis * (along.min() + along.max()) / 2)
+    size, centered = float(np.ptp(along)), guess._replace(fit=fit)
+    doubt, is_wide = float(arcs.doubt(patch.rounding, sweep)), sweep >= max(arcs.SURE_SWEEP, 3.9 * guess.step)
     doubtful = Wall(None, region) if sweep >= arcs.LEAST_SWEEP and guess.step < planes.FACET_BEND else None
     if not (guess.is_sure or is_wide) or sweep < arcs.LEAST_SWEEP or doubt > tolerances.MOST_RADIUS_DOUBT * radius:
         return doubtful
     # A drafted wall has its vertices on one cylinder at one end only.
     is_held = len(points) >= _LEAST_HELD and np.ptp((points - fit.center) @ axis) >= _HELD_SHARE * size
     beyond = _beyond(patch, region, fit)
-    if not is_held or _is_mitred(patch, region, fit, size) or _creeps(patch, beyond, guess._replace(fit=fit)):
+    if not is_held or _is_mitred(patch, region, fit, size) or _creeps(patch, beyond, centered):
         return doubtful
-    if _tapers(space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)]), guess._replace(fit=fit)):
+    if _tapers(space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)]), centered):
         return doubtful
     # Where it runs into another arc, that one's first facet is just like the part of a facet that a cut leaves.
     if not guess.is_strict and (np.abs(fit.distances(patch.segments[beyond])) > guess.slack).all(1).any():

@@ -17,7 +17,7 @@ from .space import Space, Steps
 
 _MOST_ROUNDS = 10
 _GROWTH = 8  # Of the reach from one round to the next, on a large mesh.
-_MOST_CHECKED = 20_000  # Vertices.
+_MOST_CHECKED = 20_000  # Vertices or triangles of a region.
 FACET_BEND = math.radians(24)
 _GENTLE = math.radians(3)  # With no sharper side at all, it is a facet up to twice the width.
 _SUNKEN = 1.5  # Roundings. Digits alone hardly ever put a vertex this far off a plane that many others fix.
