@@ -226,7 +226,7 @@ def _grown(space: Space, patch: Patch, seed: int, guess: _Guess) -> Steps[Wall |
         found = yield from flooding.flood(space, int(patch.triangles[seed]), _wall(guess), patch.rounding)
         if found is None or (region is not None and len(found.triangles) <= len(region.triangles)):
             break
-        region, vertices = found, found.vertices(space)
+        region, vertices = found, found.vertices
         points = space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)])
         points = points[np.abs(guess.fit.distances(points)) <= guess.slack]
         guess = guess._replace(fit=fits.fit("CYLINDER", points, guess.fit, steps=20))

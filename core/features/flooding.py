@@ -28,17 +28,13 @@ class Surface(NamedTuple):
 
 
 class Region(NamedTuple):
-    triangles: Array  # Ascending.
+    triangles: Array  # Ascending,
+    vertices: Array  # as these are.
     border: Array  # (n, 2, 3)
     area: float
     area_vector: Array  # The sum of the triangles' areas times their normals, all turned outward.
     centroid: Array
     overlaps: bool
-
-    def vertices(self, space: Space) -> Array:
-        used = np.zeros(len(space.mesh.positions), bool)
-        used[space.mesh.triangles.take(self.triangles, 0)] = True
-        return used.nonzero()[0]
 
 
 class _Block(NamedTuple):
@@ -100,6 +96,16 @@ def _block(space: Space, triangles: Array, surface: Surface, seed: int, may_doub
     return _Block(triangles, labels, sums, side_keys[lone], labels[lone // 3], segments)
 
 
+def _members(mesh: Mesh, blocks: list[_Block], inside: Array) -> Steps[tuple[Array, Array]]:
+    """The triangles and the vertices of a mask of pieces."""
+    triangles, vertices = np.zeros(len(mesh.triangles), bool), np.zeros(len(mesh.positions), bool)
+    for block in blocks:
+        own = block.triangles[inside[block.labels]]
+        triangles[own] = vertices[mesh.triangles.take(own, 0)] = True
+        yield 0.95
+    return triangles.nonzero()[0], vertices.nonzero()[0]
+
+
 def flood(space: Space, seed: int, surface: Surface, rounding: float) -> Steps[Region | None]:
     """The region of a triangle of the mesh; None if it is not on the surface itself."""
     candidates, blocks, count = space.elements_near(TRIANGLES, surface.distances), [], 0
@@ -124,8 +130,7 @@ def flood(space: Space, seed: int, surface: Surface, rounding: float) -> Steps[R
     inside = pieces == pieces[labels[is_seed][0]]
     is_border = np.bincount(np.append(a, b), np.tile(shared, 2), len(lone)) < length(steps) / 2
     border = segments[lone[is_border & inside[owners[lone]]]]
-    total, members = sums[inside].sum(0), np.zeros(len(space.mesh.triangles), bool)
+    total = sums[inside].sum(0)
     overlaps = bool(total[7] or inside[stacked].all(0).any())
-    yield 0.95
-    members[triangles[inside[labels]]] = True
-    return Region(members.nonzero()[0], border, float(total[0]), total[1:4], total[4:7] / total[0], overlaps)
+    members = yield from _members(space.mesh, blocks, inside)
+    return Region(*members, border, float(total[0]), total[1:4], total[4:7] / total[0], overlaps)

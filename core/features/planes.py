@@ -83,7 +83,7 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
             break
         if tight := _without_fillet(space, region, rounding):
             region = (yield from flooding.flood(space, triangle, tight, rounding)) or region
-        vertices, axis = region.vertices(space), unit(region.area_vector)
+        vertices, axis = region.vertices, unit(region.area_vector)
         offsets = space.points(vertices[:: -(-len(vertices) // _MOST_CHECKED)]) - region.centroid
         heights, size = offsets @ axis, float(length(offsets).max())
         if np.abs(heights).max() > 2 * rounding + tolerances.FLAT_FACES * size:

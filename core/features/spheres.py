@@ -60,7 +60,7 @@ def grow(space: Space, patch: Patch, seed: int) -> Steps[tuple[Feature, Region] 
         found = yield from flooding.flood(space, int(patch.triangles[seed]), _ball(fit, slack), patch.rounding)
         if found is None or (region is not None and len(found.triangles) <= len(region.triangles)):
             break
-        region, vertices = found, found.vertices(space)
+        region, vertices = found, found.vertices
         points = space.points(vertices[:: -(-len(vertices) // _MOST_FITTED)])
         try:
             fit = fits.fit("SPHERE", points, fit, steps=20)
